@@ -1,0 +1,67 @@
+import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** The folders of src/, lowest first. A folder imports only from those before it. */
+const layers = ['platform', 'auth', 'catalog', 'query', 'services', 'tables', 'generator', 'domain'];
+const wiring = ['./src/cli', './src/wiring', './src/main.ts', './src/app.module.ts', './src/index.ts'];
+
+const zones = [
+  ...layers.map((layer, level) => ({
+    target: `./src/${layer}`,
+    from: [...layers.slice(level + 1).map((higher) => `./src/${higher}`), ...wiring],
+    message: `src/${layer} may import only from the folders below it.`,
+  })),
+  { target: './src/query/syntax', from: ['./src/query/plan', './src/query/sql'] },
+  { target: './src/query/plan', from: './src/query/sql' },
+];
+
+export default defineConfig(
+  { ignores: ['dist', '.data', 'coverage', '**/node_modules'] },
+  js.configs.recommended,
+  typescript.configs.strict,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: 'error',
+      // A Nest module is a decorated class with no members.
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['src/**/*.ts', 'web/**/*.{ts,tsx}'],
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts', '.tsx'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts', '.tsx'] },
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.tsx', '.js'] } })],
+    },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+    },
+  },
+  {
+    // The two sides of a relation name each other, and TypeORM resolves them lazily.
+    files: ['src/**/*.entity.ts'],
+    rules: { 'import-x/no-cycle': 'off' },
+  },
+  {
+    files: ['src/query/{syntax,plan,sql}/**/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['@nestjs/*', 'pg', 'typeorm', 'node:*'], message: 'These stages are pure.' }] },
+      ],
+    },
+  },
+  { files: ['web/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/**'], languageOptions: { globals: globals.jest } },
+);

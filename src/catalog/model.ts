@@ -1,0 +1,109 @@
+import type { ZodType } from 'zod';
+
+/** `timestamp` has no zone and is read as UTC. A column of any other PostgreSQL type is `text`. */
+export type ScalarType =
+  | 'text'
+  | 'integer'
+  | 'bigint'
+  | 'numeric'
+  | 'float'
+  | 'boolean'
+  | 'date'
+  | 'time'
+  | 'timestamp'
+  | 'timestamptz'
+  | 'uuid'
+  | 'enum'
+  | 'json'
+  | 'binary';
+
+export interface ValueType {
+  readonly type: ScalarType;
+  readonly array?: boolean;
+  /** The members of an enum. */
+  readonly values?: readonly string[];
+}
+
+export const operators = ['ADD', 'SET', 'REMOVE'] as const;
+export type Operator = (typeof operators)[number];
+export type Action = 'read' | Operator;
+
+/** Lets a role do something to every row, or to those for which `where` (in the query language) holds. */
+export interface Grant {
+  readonly role: string;
+  readonly where?: string;
+}
+
+interface MemberBase {
+  readonly name: string;
+  /** Roles that may read it, of those that may read the entity. Absent: all of them. Empty: nobody. */
+  readonly readers?: readonly string[];
+  /** Roles that may write it, of those that may write the entity. Absent: all of them. Empty: nobody. */
+  readonly writers?: readonly string[];
+}
+
+export interface Field extends MemberBase, ValueType {
+  readonly kind: 'field';
+  readonly column: string;
+  /** The column's type as a cast spells it, without length or precision: `int2`, `varchar[]`, `"an_enum"`. */
+  readonly sqlType: string;
+  /** The column is of a type that the language only knows through its text, such as `inet` or `interval`. */
+  readonly opaque: boolean;
+  readonly nullable: boolean;
+  /** This field alone identifies a row. */
+  readonly unique: boolean;
+  /** The database fills it when an insert leaves it out. */
+  readonly hasDefault: boolean;
+  /** What sets it, when the caller does not. */
+  readonly managed?: 'generated' | 'version' | 'updatedAt';
+  readonly length?: number;
+  readonly precision?: number;
+  readonly scale?: number;
+  /** The entity's own rule for a written value. */
+  readonly check?: ZodType;
+}
+
+/** Equal columns: `near` in the table that the step leaves, `far` in the one that it reaches. */
+export interface ColumnPair {
+  readonly near: string;
+  readonly far: string;
+}
+
+export type Link =
+  /** The source's table holds the foreign key. */
+  | { readonly kind: 'outgoing'; readonly on: readonly ColumnPair[] }
+  /** The target's table holds the foreign key. */
+  | { readonly kind: 'incoming'; readonly on: readonly ColumnPair[] }
+  /** A link table (quoted) lies between: `on` leads from the source to it, `onward` from it to the target. */
+  | {
+      readonly kind: 'table';
+      readonly table: string;
+      readonly on: readonly ColumnPair[];
+      readonly onward: readonly ColumnPair[];
+    };
+
+export interface Relation extends MemberBase {
+  readonly kind: 'relation';
+  readonly target: EntityModel;
+  readonly many: boolean;
+  readonly nullable: boolean;
+  readonly link: Link;
+  /** The name of the target's relation that leads back, if it declares one. */
+  readonly inverse?: string;
+}
+
+export type Member = Field | Relation;
+
+/** An entity as the API sees it. One that declares no rule has no grants: only row rules can reach it. */
+export interface EntityModel {
+  readonly name: string;
+  /** Quoted, with its schema if it names one. */
+  readonly table: string;
+  readonly key: readonly Field[];
+  readonly fields: readonly Field[];
+  readonly relations: readonly Relation[];
+  readonly members: ReadonlyMap<string, Member>;
+  readonly grants: Readonly<Record<Action, readonly Grant[]>>;
+  /** False for a table that none of our migrations made. */
+  readonly migrated: boolean;
+}
