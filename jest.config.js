@@ -1,0 +1,16 @@
+const browserTests = '<rootDir>/test/(example/)?browser/';
+
+/** @type {import('jest').Config} */
+export default {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  // Browser tests need Chromium, and system tests need nginx, PgBouncer or the network: each has its own command.
+  testPathIgnorePatterns: [browserTests, '<rootDir>/test/system/'],
+  extensionsToTreatAsEsm: ['.ts', '.tsx'],
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  // Transpiles only; `npm run check` checks the types.
+  transform: { '\\.tsx?$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.jest.json' }] },
+  globalSetup: '<rootDir>/test/support/start-postgres.js',
+  globalTeardown: '<rootDir>/test/support/stop-postgres.js',
+  testTimeout: 60_000,
+};

@@ -1,0 +1,42 @@
+import { spawnSync } from 'node:child_process';
+import { chmodSync, lchownSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { StartupError } from '../../errors/startup-error.js';
+
+/** Whom PostgreSQL runs as. It refuses root, so root lends it another id; anyone else runs it as themselves. */
+export type Account = { readonly uid: number; readonly gid: number } | undefined;
+
+const NOBODY = { uid: 65534, gid: 65534 };
+const SYSTEM_FOLDER = '/var/lib/keelson';
+
+/** The owner of existing data keeps it, so that one start under sudo does not lock that user out. */
+export function accountFor(cluster?: string): Account {
+  if (process.getuid?.() !== 0) return undefined;
+  const owner = cluster === undefined ? undefined : statSync(cluster, { throwIfNoEntry: false });
+  return owner && owner.uid !== 0 ? { uid: owner.uid, gid: owner.gid } : NOBODY;
+}
+
+export function canReach(account: Account, path: string): boolean {
+  return !account || spawnSync('/bin/sh', ['-c', 'test -x "$0"', path], { ...account, cwd: '/' }).status === 0;
+}
+
+export function handOver(account: Account, folder: string): void {
+  if (!account) return;
+  for (const entry of ['.', ...readdirSync(folder, { recursive: true, encoding: 'utf8' })]) {
+    lchownSync(join(folder, entry), account.uid, account.gid);
+  }
+}
+
+/** Where root keeps what the account could not reach elsewhere. */
+export function systemFolder(account: Account): string {
+  makeReachableFolder(SYSTEM_FOLDER);
+  if (!canReach(account, SYSTEM_FOLDER)) {
+    throw new StartupError(`PostgreSQL cannot run as root, and other users cannot enter ${SYSTEM_FOLDER}.`);
+  }
+  return SYSTEM_FOLDER;
+}
+
+/** Sets the mode of a folder that it creates, whatever the umask, and never that of an existing one. */
+export function makeReachableFolder(folder: string): void {
+  if (mkdirSync(folder, { recursive: true }) !== undefined) chmodSync(folder, 0o755);
+}

@@ -1,0 +1,37 @@
+const COMMENT_OR_LITERAL = /"(?:[^"]|"")*"|--.*|\/\*[^]*?\*\/|\be'(?:[^'\\]|\\[^])*'|'[^']*'|(\$\w*\$)[^]*?\1/gi;
+const NAME = String.raw`(?:"(?:[^"]|"")+"|[\p{L}\d_$]+)`;
+const TABLE = String.raw`${NAME}(?:\.${NAME})?`;
+const CREATES = new RegExp(String.raw`^create (?:unlogged )?table (?!if not exists )(${TABLE})`, 'iu');
+const FREES = new RegExp(
+  String.raw`^(?:drop table (?:if exists )?(${TABLE}(?: ?, ?${TABLE})*)|alter table (?:if exists )?(${TABLE}) (?:rename to|set schema) )`,
+  'iu',
+);
+
+/** The statements of a script, without comments, strings and function bodies: enough to see what each one is. */
+export function statementsOf(sql: string): string[] {
+  return sql
+    .replace(COMMENT_OR_LITERAL, (match) => (match.startsWith('"') ? match : ' '))
+    .split(';')
+    .map((statement) => statement.replace(/\s+/g, ' ').trim());
+}
+
+/** The tables, as written, that these scripts create without having dropped or renamed them first. */
+export function tablesCreatedBy<Script extends { up: string }>(
+  scripts: readonly Script[],
+): { table: string; script: Script }[] {
+  const freed = new Set<string>();
+  const comparable = (table: string): string =>
+    table
+      .trim()
+      .replaceAll('"', '')
+      .toLowerCase()
+      .replace(/^public\./, '');
+  return scripts.flatMap((script) =>
+    statementsOf(script.up).flatMap((statement) => {
+      const [, dropped, moved] = FREES.exec(statement) ?? [];
+      for (const table of (dropped ?? moved)?.split(',') ?? []) freed.add(comparable(table));
+      const table = CREATES.exec(statement)?.[1];
+      return table === undefined || freed.has(comparable(table)) ? [] : [{ table, script }];
+    }),
+  );
+}
