@@ -1,0 +1,59 @@
+# Every setting, with a value that is safe in production. A profile's file, then local.yaml, then the environment
+# override it: see docs/configuration.md.
+
+server:
+  host: 0.0.0.0
+  # 0 takes any free port.
+  port: 8080
+  # The path under which the application is served, such as /keelson.
+  basePath: ''
+  # The address that browsers use, such as https://example.com/keelson. Without it, each request's own is used.
+  publicUrl: null
+  # The addresses or networks of reverse proxies. X-Forwarded-* headers count only when one of them sends them.
+  trustProxy: []
+  maxBodyBytes: 16777216
+
+database:
+  # postgres://user:password@host:5432/name. Without it, dev and test run the embedded PostgreSQL.
+  url: null
+  # Where the dev profile keeps the embedded database.
+  dataDir: .data
+  # Connections for logins and writes, for queries, and for exports. No kind can take another's.
+  writeConnections: 10
+  readConnections: 10
+  exportConnections: 3
+  # A request waits this long for a connection, in a queue of this length, and then gets 503.
+  maxWaitSeconds: 5
+  maxWaiting: 1000
+  # The longest that one statement of a write, or one step of an export, may run.
+  statementTimeoutSeconds: 120
+  # An export whose reader takes nothing for this long loses its connection.
+  exportStallSeconds: 60
+  # Prepared statements on one connection. A connection that reaches the number is replaced.
+  preparedStatements: 100
+  # Turn on behind a pooler in transaction mode, such as PgBouncer: nothing is then left on a connection.
+  pooler: false
+
+log:
+  # trace, debug (shows the SQL of each query), info, warn, error or silent.
+  level: info
+  # json or pretty.
+  format: json
+
+i18n:
+  # For a request that asks for no language that locales/ holds.
+  defaultLanguage: en
+
+query:
+  maxTextBytes: 65536
+  # Relations in one path.
+  maxDepth: 8
+  # Expressions inside one another.
+  maxNesting: 64
+  maxListItems: 100000
+  # Of one answer. An export is free of both.
+  maxRows: 10000
+  maxAnswerBytes: 33554432
+  timeoutSeconds: 10
+  # Compiled queries kept in memory.
+  cacheSize: 1000

@@ -1,0 +1,40 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { relative } from 'node:path';
+import { parse, YAMLError } from 'yaml';
+import { StartupError } from '../errors/startup-error.js';
+import { isTree, type Tree } from '../tree.js';
+
+/** Some settings, and where they came from in the operator's words. */
+export interface Layer {
+  readonly source: string;
+  readonly values: Tree;
+}
+
+/** The layer in a YAML file; an empty one if the file does not exist. */
+export function fileLayer(path: string): Layer {
+  const source = relative(process.cwd(), path);
+  const values = existsSync(path) ? (parseFile(path, source) ?? {}) : {};
+  if (!isTree(values)) throw new StartupError(`${source} must hold sections of settings, as config/default.yaml does.`);
+  // A section whose lines are all commented out reads as null.
+  return { source, values: Object.fromEntries(Object.entries(values).filter(([, section]) => section !== null)) };
+}
+
+function parseFile(path: string, source: string): unknown {
+  try {
+    return parse(decode(readFileSync(path)).replace(/\r\n?/g, '\n'), { merge: true, logLevel: 'error' });
+  } catch (error) {
+    if (error instanceof YAMLError) {
+      // The library's message goes on to quote the line, which may hold a secret.
+      const [reason] = error.message.split(/:?\n/);
+      throw new StartupError(`${source} is not valid YAML: ${reason}.`);
+    }
+    throw new StartupError(`${source} cannot be read: ${(error as Error).message}.`);
+  }
+}
+
+/** Windows PowerShell's `>` writes UTF-16. Any other encoding is refused, so that no secret is misread. */
+function decode(bytes: Buffer): string {
+  const mark = bytes.subarray(0, 2).toString('hex');
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8';
+  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+}

@@ -1,0 +1,15 @@
+import { z } from 'zod';
+import { database } from './sections/database.js';
+import { i18n } from './sections/i18n.js';
+import { log } from './sections/log.js';
+import { query } from './sections/query.js';
+import { server } from './sections/server.js';
+
+/** To add a section: write it in sections/, list it here, and give its values in config/default.yaml. */
+export const settingsSchema = z.strictObject({
+  server,
+  database,
+  log,
+  i18n,
+  query,
+});

@@ -1,0 +1,64 @@
+import pg from 'pg';
+import type { Settings } from '../config/settings.js';
+import type { Log } from '../logging/log.js';
+import { unavailable } from './failures.js';
+
+export interface PoolOptions {
+  readonly url: string;
+  readonly name: string;
+  readonly size: number;
+  /** SQL for each new connection. */
+  readonly setup: string;
+  readonly types: pg.CustomTypesConfig;
+}
+
+type Connected = (error: Error | undefined, client: pg.PoolClient | undefined, release: () => void) => void;
+
+/** Whatever the server's own settings are, dates are written in one way. Poolers carry these two from connection to connection. */
+export const formatSettings = `set timezone = 'UTC'; set datestyle = 'ISO, MDY'`;
+
+/** A pool whose wait is bounded in time and in length, and whose every failure to connect is a 503. */
+export class ConnectionPool extends pg.Pool {
+  private readonly maxWaiting: number;
+
+  constructor({ url, name, size, setup, types }: PoolOptions, settings: Settings['database'], log: Log) {
+    super({
+      connectionString: url,
+      application_name: `keelson ${name}`,
+      max: size,
+      connectionTimeoutMillis: settings.maxWaitSeconds * 1000,
+      idleTimeoutMillis: 300_000,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
+      types,
+      // eslint-disable-next-line @typescript-eslint/no-misused-promises -- The pool awaits it; its types do not say so.
+      onConnect: (client) => {
+        // The running statement reports a lost connection. Unheard, the event would end the process as well.
+        client.on('error', () => undefined);
+        return client.query(setup);
+      },
+    });
+    this.maxWaiting = settings.maxWaiting;
+    this.on('error', (error) =>
+      log.warn({ pool: name, reason: error.message }, 'an idle database connection was lost'),
+    );
+  }
+
+  override connect(): Promise<pg.PoolClient>;
+  override connect(callback: Connected): void;
+  override connect(callback?: Connected): Promise<pg.PoolClient> | void {
+    if (callback === undefined) {
+      return new Promise((resolve, reject) =>
+        this.connect((error, client) => (client ? resolve(client) : reject(error as Error))),
+      );
+    }
+    if (this.waitingCount - this.idleCount >= this.maxWaiting) {
+      return callback(unavailable(new Error('Too many requests wait for a connection.')), undefined, () => undefined);
+    }
+    super.connect((error, client, release) => callback(error && unavailable(error), client, release));
+  }
+}
+
+export function milliseconds(seconds: number): number {
+  return Math.ceil(seconds * 1000);
+}

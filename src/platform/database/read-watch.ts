@@ -1,0 +1,65 @@
+import type { Socket } from 'node:net';
+import type pg from 'pg';
+
+export interface ReadOptions {
+  /** Asked a few times a second, such as `() => request.socket.destroyed`. Once true, the statement is stopped. */
+  readonly isAbandoned?: () => boolean;
+  /** A backstop: the statement is stopped soon after the server has sent more than this. */
+  readonly maxBytes?: number;
+}
+
+export class ReadStopped extends Error {
+  constructor(readonly reason: 'abandoned' | 'tooLarge') {
+    super(`The read was stopped: ${reason}.`);
+  }
+}
+
+export interface WatchedRead {
+  readonly socket: Socket;
+  readonly bytesBefore: number;
+  readonly options: ReadOptions;
+  stopped?: ReadStopped;
+}
+
+const watchMilliseconds = 50;
+
+/** Makes the server notice a closed connection in the middle of a statement. It cannot do that on Windows. */
+export function noticeClosedConnection(scope: 'session' | 'transaction'): string {
+  return `select set_config('client_connection_check_interval', '200', ${scope === 'transaction'})
+    where version() !~* 'windows|mingw|msvc|visual'`;
+}
+
+/**
+ * Stops reads by closing their connections, which works through a pooler too. One timer watches them all, since an
+ * AbortSignal for each would be a noticeable part of a short query's cost.
+ */
+export class ReadWatch {
+  private readonly running = new Set<WatchedRead>();
+  private readonly timer = setInterval(() => this.inspect(), watchMilliseconds).unref();
+
+  begin(client: pg.PoolClient, options: ReadOptions): WatchedRead {
+    const socket = client.connection.stream as Socket;
+    const read = { socket, bytesBefore: socket.bytesRead, options };
+    this.running.add(read);
+    return read;
+  }
+
+  end(read: WatchedRead): void {
+    this.running.delete(read);
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+  }
+
+  private inspect(): void {
+    for (const read of this.running) {
+      const { isAbandoned, maxBytes = Infinity } = read.options;
+      if (isAbandoned?.()) read.stopped = new ReadStopped('abandoned');
+      else if (read.socket.bytesRead - read.bytesBefore > maxBytes) read.stopped = new ReadStopped('tooLarge');
+      else continue;
+      this.running.delete(read);
+      read.socket.destroy();
+    }
+  }
+}

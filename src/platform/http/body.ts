@@ -1,0 +1,57 @@
+import { parse as parseForm } from 'node:querystring';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Settings } from '../config/settings.js';
+import { message, Problem } from '../errors/problem.js';
+import { parseJsonBody } from './json-body.js';
+import { isApiRequest } from './request-path.js';
+import { configureRoute, type RouteDecorator } from './route-config.js';
+
+type Limit = number | ((settings: Settings) => number);
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    bodyLimit?: Limit;
+    bytesBody?: boolean;
+  }
+}
+
+/** Anyone can send to a public route, so it takes no more than a login needs. */
+const publicBodyLimit = 64 * 1024;
+
+/** Replaces `server.maxBodyBytes` for a route. */
+export function BodyLimit(bytes: Limit): RouteDecorator {
+  return configureRoute({ bodyLimit: bytes });
+}
+
+/** The route gets its body as a Buffer, whatever the content type says. */
+export function BytesBody(): RouteDecorator {
+  return configureRoute({ bytesBody: true });
+}
+
+export function acceptBodies(server: FastifyInstance, settings: Settings): void {
+  server.addHook('onRoute', (route) => {
+    const limit = route.config?.bodyLimit ?? (route.config?.access === 'public' ? publicBodyLimit : undefined);
+    route.bodyLimit = typeof limit === 'function' ? limit(settings) : limit;
+  });
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser('*', { parseAs: 'buffer' }, (request, bytes: Buffer, done) => {
+    let body: unknown;
+    try {
+      body = parseBody(request, bytes);
+    } catch (error) {
+      return done(error as Error);
+    }
+    done(null, body);
+  });
+}
+
+function parseBody(request: FastifyRequest, bytes: Buffer): unknown {
+  if (request.routeOptions.config.bytesBody) return bytes;
+  if (bytes.length === 0 || request.is404) return undefined;
+  const type = request.headers['content-type'] ?? '';
+  if (/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(type)) return parseJsonBody(bytes);
+  if (isApiRequest(request)) throw new Problem('validation', message('http.sendJson'));
+  // A repeated field becomes a list.
+  if (/^application\/x-www-form-urlencoded\s*(;|$)/i.test(type)) return parseForm(bytes.toString());
+  throw new Problem('validation', message('http.sendForm'));
+}

@@ -1,0 +1,27 @@
+import { randomUUID } from 'node:crypto';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import type { Settings } from '../config/settings.js';
+import type { Log } from '../logging/log.js';
+import { RequestLog, requestSerializers } from '../logging/request-log.js';
+import { acceptBodies } from './body.js';
+import type { ProblemFilter } from './problem-filter.js';
+import { withoutBasePath } from './request-path.js';
+
+/** A client has this long to send its request, which leaves time for a large upload on a slow line. */
+const requestMilliseconds = 300_000;
+
+export function createHttpAdapter(settings: Settings, log: Log, problems: ProblemFilter): FastifyAdapter {
+  const { basePath, trustProxy, maxBodyBytes } = settings.server;
+  const adapter = new FastifyAdapter({
+    loggerInstance: log.child({}, { serializers: requestSerializers }),
+    logController: new RequestLog(),
+    genReqId: () => randomUUID(),
+    bodyLimit: maxBodyBytes,
+    requestTimeout: requestMilliseconds,
+    trustProxy: trustProxy.length > 0 && trustProxy,
+    rewriteUrl: basePath === '' ? undefined : (request) => withoutBasePath(request.url ?? '/', basePath),
+    frameworkErrors: (error, request, reply) => problems.answer(error, request, reply),
+  });
+  acceptBodies(adapter.getInstance(), settings);
+  return adapter;
+}
