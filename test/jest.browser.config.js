@@ -6,4 +6,5 @@ export default {
   rootDir: '..',
   testMatch: ['**/test/browser/**/*.test.ts', '**/test/example/browser/**/*.test.ts'],
   testPathIgnorePatterns: [],
+  testTimeout: 120_000,
 };

@@ -1,0 +1,118 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { startEmbeddedPostgres } from '../../src/platform/database/embedded/embedded-postgres.js';
+import { packageRoot } from '../../src/platform/package-root.js';
+import { runSql } from '../support/database.js';
+import { eventually } from '../support/eventually.js';
+
+const parent = realpathSync(mkdtempSync(join(tmpdir(), 'keelson embedded ')));
+const dataDir = join(parent, 'my data');
+const serverPid = () => parseInt(readFileSync(join(dataDir, 'postgres/postmaster.pid'), 'utf8'));
+const notes = (url: string) => runSql(url, 'select body from notes');
+const KEPT = [{ body: 'kept' }];
+
+beforeAll(async () => {
+  chmodSync(parent, 0o755);
+  // Three first starts at once must agree on one cluster and one server.
+  const servers = await Promise.all([1, 2, 3].map(() => startEmbeddedPostgres({ dataDir })));
+  expect(new Set(servers.map(({ url }) => url)).size).toBe(1);
+  await runSql(servers[0].url, `create table notes as select 'kept' as body`);
+  await Promise.all(servers.map((server) => server.stop()));
+});
+afterAll(() => rmSync(parent, { recursive: true }));
+
+test('speaks UTF-8, sorts as people do, and admits only its password on loopback', async () => {
+  const server = await startEmbeddedPostgres({ dataDir });
+  const [facts] = await runSql(
+    server.url,
+    `select upper('привет') as upper, 'ä' < 'B' as sorted, current_setting('listen_addresses') as listens`,
+  );
+  expect(facts).toEqual({ upper: 'ПРИВЕТ', sorted: true, listens: '127.0.0.1' });
+  await expect(notes(server.url.replace(/:\w+@/, ':wrong@'))).rejects.toThrow(/password authentication failed/);
+  await server.stop();
+});
+
+test('runs until its last user stops, whoever started it', async () => {
+  const first = await startEmbeddedPostgres({ dataDir });
+  const second = await startEmbeddedPostgres({ dataDir });
+  await first.stop();
+  expect(await notes(second.url)).toEqual(KEPT);
+  await second.stop();
+  await expect(notes(second.url)).rejects.toThrow(/ECONNREFUSED/);
+});
+
+test('stops when its user is killed', async () => {
+  const url = (path: string) => JSON.stringify(pathToFileURL(join(packageRoot, path)).href);
+  const script = `
+    (await import('node:module')).register(${url('test/support/typescript-hooks.js')});
+    const { startEmbeddedPostgres } = await import(${url('src/platform/database/embedded/embedded-postgres.ts')});
+    console.log((await startEmbeddedPostgres({ dataDir: process.argv[1] })).url);
+    process.stdin.resume();`;
+  const user = spawn(process.execPath, ['--input-type=module', '-e', script, dataDir]);
+  const address = String(await once(user.stdout, 'data')).trim();
+  expect(await notes(address)).toEqual(KEPT);
+  user.kill('SIGKILL');
+  await eventually(() => expect(existsSync(join(dataDir, 'postgres/postmaster.pid'))).toBe(false));
+});
+
+test('replaces a server whose keeper was killed', async () => {
+  await startEmbeddedPostgres({ dataDir });
+  const orphan = serverPid();
+  const claim = readdirSync(dataDir).find((name) => name.startsWith('keeper-'));
+  process.kill(JSON.parse(readFileSync(join(dataDir, String(claim)), 'utf8')).pid, 'SIGKILL');
+  const server = await startEmbeddedPostgres({ dataDir });
+  expect(serverPid()).not.toBe(orphan);
+  expect(await notes(server.url)).toEqual(KEPT);
+  await server.stop();
+});
+
+test('starts a killed server again at the same address', async () => {
+  const server = await startEmbeddedPostgres({ dataDir });
+  const killed = serverPid();
+  process.kill(killed, 'SIGKILL');
+  await eventually(async () => expect(await notes(server.url)).toEqual(KEPT));
+  expect(serverPid()).not.toBe(killed);
+  await server.stop();
+});
+
+test('starts a copy of the folder as a server of its own, and refuses another major version', async () => {
+  const original = await startEmbeddedPostgres({ dataDir });
+  const copyDir = join(parent, 'copy');
+  cpSync(dataDir, copyDir, { recursive: true });
+  const copy = await startEmbeddedPostgres({ dataDir: copyDir });
+  await runSql(copy.url, 'delete from notes');
+  expect(await notes(original.url)).toEqual(KEPT);
+  await Promise.all([copy.stop(), original.stop()]);
+
+  writeFileSync(join(copyDir, 'postgres/PG_VERSION'), '16\n');
+  await expect(startEmbeddedPostgres({ dataDir: copyDir })).rejects.toThrow(/holds data of PostgreSQL 16/);
+});
+
+test('keeps data for a folder of mode 700, and leaves that mode alone', async () => {
+  const closed = mkdtempSync(join(parent, 'closed'));
+  const first = await startEmbeddedPostgres({ dataDir: join(closed, 'data') });
+  await runSql(first.url, `create table notes as select 'kept' as body`);
+  await first.stop();
+  const second = await startEmbeddedPostgres({ dataDir: join(closed, 'data') });
+  expect(await notes(second.url)).toEqual(KEPT);
+  await second.stop();
+  rmSync(second.dataDir, { recursive: true });
+  expect(second.dataDir.startsWith(process.getuid?.() === 0 ? '/var/lib/keelson/' : closed)).toBe(true);
+  expect(statSync(closed).mode & 0o777).toBe(0o700);
+});
+
+test('removes a throw-away server with its data', async () => {
+  const server = await startEmbeddedPostgres({ dataDir: null });
+  expect(existsSync(server.dataDir)).toBe(true);
+  await server.stop();
+  expect(existsSync(server.dataDir)).toBe(false);
+});
+
+test('explains a DATA_DIR that is a file', async () => {
+  await expect(startEmbeddedPostgres({ dataDir: join(dataDir, 'url') })).rejects.toThrow(/check DATA_DIR/);
+});
