@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import type { FastifyServerOptions } from 'fastify';
 import type { Settings } from '../config/settings.js';
 import type { Log } from '../logging/log.js';
 import { RequestLog, requestSerializers } from '../logging/request-log.js';
@@ -12,7 +13,7 @@ const requestMilliseconds = 300_000;
 
 export function createHttpAdapter(settings: Settings, log: Log, problems: ProblemFilter): FastifyAdapter {
   const { basePath, trustProxy, maxBodyBytes } = settings.server;
-  const adapter = new FastifyAdapter({
+  const options: FastifyServerOptions = {
     loggerInstance: log.child({}, { serializers: requestSerializers }),
     logController: new RequestLog(),
     genReqId: () => randomUUID(),
@@ -21,7 +22,8 @@ export function createHttpAdapter(settings: Settings, log: Log, problems: Proble
     trustProxy: trustProxy.length > 0 && trustProxy,
     rewriteUrl: basePath === '' ? undefined : (request) => withoutBasePath(request.url ?? '/', basePath),
     frameworkErrors: (error, request, reply) => problems.answer(error, request, reply),
-  });
+  };
+  const adapter = new FastifyAdapter(options);
   acceptBodies(adapter.getInstance(), settings);
   return adapter;
 }

@@ -1,0 +1,23 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import type { EntityClass } from './platform/database/database.js';
+import { PlatformModule, type Platform } from './platform/platform.module.js';
+import type { Domain } from './wiring/domain.js';
+
+/** The entities that every application has. */
+export const frameworkEntities: readonly EntityClass[] = [];
+
+@Module({})
+export class AppModule {
+  static with(platform: Platform, domain: Domain): DynamicModule {
+    return {
+      module: AppModule,
+      imports: [
+        PlatformModule.with(platform),
+        // The application's own modules come last, and may use all of the above.
+        ...domain.modules,
+      ],
+      providers: [...domain.providers],
+      controllers: [...domain.controllers],
+    };
+  }
+}

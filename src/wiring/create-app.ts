@@ -1,0 +1,28 @@
+import type { DestinationStream } from 'pino';
+import { loadSettings, type SettingsSources } from '../platform/config/load-settings.js';
+import { createLog } from '../platform/logging/log.js';
+import type { App } from './assemble-app.js';
+import { Cleanup } from './cleanup.js';
+import { migrateAtStart, reachDatabase } from './database-server.js';
+
+export interface AppOptions extends SettingsSources {
+  /** Entities, providers, controllers, modules and query functions, in place of those in src/domain. */
+  readonly domain?: readonly unknown[];
+  /** Takes the log's JSON lines, in place of standard output. */
+  readonly logDestination?: DestinationStream;
+}
+
+/** Reads the settings, reaches and migrates the database, and builds the application. It does not listen yet. */
+export async function createApp(options: AppOptions = {}): Promise<App> {
+  const settings = loadSettings(options);
+  const log = await createLog(settings.log, options.logDestination);
+  const cleanup = new Cleanup();
+  return cleanup.unlessItSucceeds(async () => {
+    const databaseServer = await reachDatabase(settings);
+    cleanup.add(() => databaseServer.stop());
+    await migrateAtStart(databaseServer.url, settings, log);
+    // Nest and TypeORM take most of a start to load, so a wrong setting or an absent database is reported before that.
+    const { assembleApp } = await import('./assemble-app.js');
+    return assembleApp({ settings, log, databaseServer, domain: options.domain }, cleanup);
+  });
+}

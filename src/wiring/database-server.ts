@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+import type { Settings } from '../platform/config/settings.js';
+import { startEmbeddedPostgres } from '../platform/database/embedded/embedded-postgres.js';
+import { Migrator } from '../platform/database/migrations/migrator.js';
+import type { Log } from '../platform/logging/log.js';
+import { packageRoot } from '../platform/package-root.js';
+
+export interface DatabaseServer {
+  readonly url: string;
+  /** Where the embedded server keeps its data. */
+  readonly dataDir?: string;
+  stop(): Promise<void>;
+}
+
+/** The configured server, or else the embedded one. */
+export async function reachDatabase({ database, profile }: Settings): Promise<DatabaseServer> {
+  if (database.url !== null) return { url: database.url, stop: () => Promise.resolve() };
+  return startEmbeddedPostgres({ dataDir: profile === 'test' ? null : database.dataDir });
+}
+
+export function migratorFor(url: string, { profile }: Settings, log: Log): Migrator {
+  return new Migrator({ url, profile, log, folder: join(packageRoot, 'migrations') });
+}
+
+export async function migrateAtStart(url: string, settings: Settings, log: Log): Promise<void> {
+  const migrator = migratorFor(url, settings, log);
+  if (settings.profile === 'test') await migrator.dropEverything();
+  await migrator.up();
+}

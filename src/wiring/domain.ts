@@ -1,0 +1,54 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Type } from '@nestjs/common';
+import { CONTROLLER_WATERMARK, INJECTABLE_WATERMARK, MODULE_METADATA } from '@nestjs/common/constants.js';
+import { getMetadataArgsStorage } from 'typeorm';
+
+/** The application's own parts, sorted by what they are. */
+export interface Domain {
+  readonly exports: readonly unknown[];
+  readonly entities: readonly Type<object>[];
+  readonly providers: readonly Type[];
+  readonly controllers: readonly Type[];
+  readonly modules: readonly Type[];
+}
+
+/** Everything that a file under src/domain exports, so that a new entity or method needs no registering. */
+export async function discoverDomain(): Promise<unknown[]> {
+  const folder = fileURLToPath(new URL('../domain', import.meta.url));
+  if (!existsSync(folder)) return [];
+  // Tests run the TypeScript itself.
+  const extension = extname(import.meta.url);
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith(extension) && !/\.(d|test|spec)\.\w+$/.test(file))
+    .sort();
+  const found: unknown[] = [];
+  for (const file of files) {
+    found.push(...Object.values((await import(pathToFileURL(join(folder, file)).href)) as Record<string, unknown>));
+  }
+  return found;
+}
+
+export function sortDomain(exports: readonly unknown[]): Domain {
+  const distinct = [...new Set(exports)];
+  const classes = distinct.filter((value): value is Type<object> => typeof value === 'function');
+  const marked = (...keys: string[]): Type[] =>
+    classes.filter((type) => keys.some((key) => Reflect.hasOwnMetadata(key, type)));
+  const modules = marked(...Object.values(MODULE_METADATA));
+  // What one of the application's modules lists is that module's to create.
+  const listed = new Set(
+    modules.flatMap((module) =>
+      [MODULE_METADATA.PROVIDERS, MODULE_METADATA.CONTROLLERS].flatMap(
+        (key) => (Reflect.getMetadata(key, module) ?? []) as unknown[],
+      ),
+    ),
+  );
+  return {
+    exports: distinct,
+    entities: classes.filter((type) => getMetadataArgsStorage().tables.some((table) => table.target === type)),
+    providers: marked(INJECTABLE_WATERMARK).filter((type) => !listed.has(type)),
+    controllers: marked(CONTROLLER_WATERMARK).filter((type) => !listed.has(type)),
+    modules,
+  };
+}
