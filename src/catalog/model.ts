@@ -56,6 +56,8 @@ export interface Field extends MemberBase, ValueType {
   readonly hasDefault: boolean;
   /** What sets it, when the caller does not. */
   readonly managed?: 'generated' | 'version' | 'updatedAt';
+  /** It may be given when the row is added, and never changed. */
+  readonly immutable?: boolean;
   readonly length?: number;
   readonly precision?: number;
   readonly scale?: number;

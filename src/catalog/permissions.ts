@@ -2,6 +2,11 @@ import type { Action, EntityModel, Grant, Member } from './model.js';
 
 export type Roles = readonly string[];
 
+/** Whether anybody may read it. Only such an entity is a service and has a name in queries. */
+export function isExposed(entity: EntityModel): boolean {
+  return entity.grants.read.length > 0;
+}
+
 /** The grants that these roles hold. The caller gets their union. */
 export function grantsFor(entity: EntityModel, action: Action, roles: Roles): Grant[] {
   return entity.grants[action].filter((grant) => roles.includes(grant.role));

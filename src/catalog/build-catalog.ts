@@ -1,0 +1,57 @@
+import type { EntityMetadata } from 'typeorm';
+import { StartupError } from '../platform/errors/startup-error.js';
+import { buildField, buildRelation, declaredColumns } from './build-members.js';
+import { declarationOf, type EntityAccess } from './declarations.js';
+import { qualifiedName } from './identifiers.js';
+import { mistakesIn } from './mistakes.js';
+import type { EntityModel, Grant, Member, Operator, Relation } from './model.js';
+
+/** Relations are added once every entity exists, since they may lead in circles. */
+interface Draft extends EntityModel {
+  readonly relations: Relation[];
+  readonly members: Map<string, Member>;
+}
+
+/** Every entity, exposed or not, in the order given. A mistake in a declaration stops the start. */
+export function buildCatalog(metadatas: readonly EntityMetadata[]): EntityModel[] {
+  const drafts = new Map(metadatas.filter((entity) => !entity.isJunction).map((entity) => [entity, draft(entity)]));
+  for (const [entity, model] of drafts) {
+    for (const relation of entity.relations) {
+      const target = drafts.get(relation.inverseEntityMetadata);
+      if (target) model.relations.push(buildRelation(relation, target));
+    }
+    for (const member of [...model.fields, ...model.relations]) model.members.set(member.name, member);
+  }
+  const models = [...drafts.values()];
+  const mistakes = [...drafts].flatMap(([entity, model]) => [...mistakesIn(entity, model, models)]);
+  if (mistakes.length > 0) throw new StartupError([...new Set(mistakes)].join('\n'));
+  return models;
+}
+
+function draft(entity: EntityMetadata): Draft {
+  const { access, existing } = declarationOf(entity.target);
+  const fields = declaredColumns(entity).map(buildField);
+  return {
+    name: entity.name,
+    table: qualifiedName(entity.schema, entity.tableName),
+    key: entity.primaryColumns.flatMap((column) => fields.find((field) => field.column === column.databaseName) ?? []),
+    fields,
+    relations: [],
+    members: new Map(),
+    grants: {
+      read: (access?.read ?? []).map((rule) => (typeof rule === 'string' ? { role: rule } : rule)),
+      ADD: writeGrants(access, 'ADD'),
+      SET: writeGrants(access, 'SET'),
+      REMOVE: writeGrants(access, 'REMOVE'),
+    },
+    migrated: !existing && entity.synchronize,
+  };
+}
+
+function writeGrants(access: EntityAccess | undefined, operator: Operator): Grant[] {
+  return (access?.write ?? []).flatMap((rule) => {
+    if (typeof rule === 'string') return { role: rule };
+    const { may, ...grant } = rule;
+    return may === undefined || may.includes(operator) ? grant : [];
+  });
+}

@@ -1,0 +1,26 @@
+const datePattern = /^(\d{4})-(\d\d)-(\d\d)$/;
+const timePattern = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)?$/;
+const instantPattern = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.,]{5,18}) ?(?:Z|([+-])(0\d|1[0-5])(?::?([0-5]\d))?)?)?$/i;
+
+/** Whether this is `YYYY-MM-DD` and a day that the calendar has. */
+export function isDate(text: string): boolean {
+  if (!datePattern.test(text) || text.startsWith('0000')) return false;
+  const day = new Date(`${text}T00:00:00Z`);
+  return !Number.isNaN(day.getTime()) && day.toISOString().startsWith(text);
+}
+
+/** `HH:MM:SS` and any fraction, from a time of day whose seconds are optional. */
+export function readTime(text: string): string | undefined {
+  const [, hours, minutes, seconds = '00', fraction] = timePattern.exec(text) ?? [];
+  return hours && `${hours}:${minutes}:${seconds}${fraction ? `.${fraction}` : ''}`;
+}
+
+/** The instant in UTC, with its fraction whole. Without a zone it is in UTC already; without a time, midnight. */
+export function readInstant(text: string): string | undefined {
+  const [, date = '', clock = '00:00', sign = '+', hours = '00', minutes = '00'] = instantPattern.exec(text) ?? [];
+  const time = readTime(clock);
+  if (!time || !isDate(date)) return undefined;
+  // A Date holds milliseconds and PostgreSQL microseconds, so the fraction goes round it.
+  const utc = new Date(`${date}T${time.slice(0, 8)}${sign}${hours}:${minutes}`).toISOString();
+  return isDate(utc.slice(0, 10)) ? `${utc.slice(0, 19)}${time.slice(8)}Z` : undefined;
+}

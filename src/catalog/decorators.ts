@@ -1,0 +1,43 @@
+import type { ZodType } from 'zod';
+import { ownDeclaration, type EntityAccess, type MemberAccess, type MemberDeclaration } from './declarations.js';
+
+/** Exposes an entity, and says who reads and writes it. A caller with several roles gets their union. */
+export function Access(access: EntityAccess): ClassDecorator {
+  return (target) => {
+    ownDeclaration(target).access = access;
+  };
+}
+
+/** Marks a table that none of this application's migrations made. Its definition is never altered. */
+export function ExistingTable(): ClassDecorator {
+  return (target) => {
+    ownDeclaration(target).existing = true;
+  };
+}
+
+/** Keeps a field or relation for some of the roles that may use its entity. To the others it does not exist. */
+export function FieldAccess(access: MemberAccess): PropertyDecorator {
+  return declareMember(access);
+}
+
+/** Nobody writes it through the API. Hooks, methods and the database may. */
+export function ReadOnly(): PropertyDecorator {
+  return declareMember({ write: [] });
+}
+
+/** Nobody reads it through the API, and the change log never holds it. */
+export function WriteOnly(): PropertyDecorator {
+  return declareMember({ read: [] });
+}
+
+/** A rule for written values, beyond what the column says. It sees the value as JSON shows it, and never null. */
+export function Validate(check: ZodType): PropertyDecorator {
+  return declareMember({ check });
+}
+
+function declareMember(declared: MemberDeclaration): PropertyDecorator {
+  return (prototype, property) => {
+    const { members } = ownDeclaration(prototype.constructor);
+    members.set(String(property), { ...members.get(String(property)), ...declared });
+  };
+}

@@ -1,0 +1,41 @@
+import { Decimal } from 'decimal.js';
+import type { Field } from './model.js';
+import { readValue, refuse, type BoundScalar, type Reading } from './values.js';
+
+const largestReal = 3.4028234e38;
+const smallestReal = 1.5e-45;
+
+/** Checks a value that is to be stored: its type, and that the column holds it without cutting or rounding. */
+export function readFieldValue(field: Field, input: unknown): Reading {
+  if (input === null && !field.nullable) return refuse('notNull');
+  // Stored as text, a number would have lost its leading zeros already.
+  if (field.type === 'text' && [input].flat().some((item) => typeof item === 'number')) return refuse('text');
+  const reading = readValue(field, input);
+  if (!reading.ok) return reading;
+  for (const item of Array.isArray(reading.value) ? reading.value : [reading.value]) {
+    const fault = item === null ? undefined : sizeFault(field, item);
+    if (fault) return fault;
+  }
+  return reading;
+}
+
+function sizeFault({ type, sqlType, length, precision, scale = 0 }: Field, value: BoundScalar): Reading | undefined {
+  if (type === 'text' && length !== undefined && typeof value === 'string' && value.length > length) {
+    return value.length > 2 * length || [...value].length > length ? refuse('tooLong', { count: length }) : undefined;
+  }
+  if (type === 'integer') {
+    const bound = sqlType.startsWith('int2') ? 2 ** 15 : 2 ** 31;
+    const fits = Number(value) >= -bound && Number(value) < bound;
+    return fits ? undefined : refuse('between', { min: String(-bound), max: String(bound - 1) });
+  }
+  if (type === 'float' && sqlType.startsWith('float4')) {
+    const size = Math.abs(Number(value));
+    return size > largestReal || (size > 0 && size < smallestReal) ? refuse('outOfRange') : undefined;
+  }
+  if (type === 'numeric' && precision !== undefined) {
+    const decimal = new Decimal(String(value));
+    if (decimal.decimalPlaces() > Math.max(scale, 0)) return refuse('decimals', { limit: scale });
+    if (!decimal.isZero() && decimal.e >= precision - scale) return refuse('digits', { limit: precision - scale });
+  }
+  return undefined;
+}
