@@ -1,0 +1,39 @@
+import { guard } from '../formula-guard.js';
+import { type ExportCell, type ExportColumn, type ExportTable, flatText, isNumeric } from './cells.js';
+
+const BYTE_ORDER_MARK = '\uFEFF';
+/** Beyond RFC 4180: the delimiters of other locales, and the spaces at the ends that a reader would trim. */
+const needsQuotes = /[",;\t\r\n]|^\s|\s$/;
+/** One look that most text passes, in place of the guard's and the quoting's. */
+const needsCare = /[",;\t\r\n]|^[\s'=+\-@＝＋－＠]|\s$/;
+const plainNumber = /^-?\d[\d.e+-]*$/;
+
+export async function* csvChunks({ columns, batches }: ExportTable): AsyncGenerator<string> {
+  yield `${BYTE_ORDER_MARK}${columns.map(({ path }) => textField(path)).join(',')}\r\n`;
+  const writers = columns.map(fieldWriter);
+  for await (const rows of batches) {
+    let chunk = '';
+    for (const row of rows) {
+      let line = '';
+      let column = 0;
+      for (const write of writers) line += (column === 0 ? '' : ',') + write(row[column++]);
+      // Readers skip a line with nothing on it.
+      chunk += `${line || '""'}\r\n`;
+    }
+    yield chunk;
+  }
+}
+
+function fieldWriter({ type }: ExportColumn): (cell: ExportCell | undefined) => string {
+  if (!isNumeric(type)) return (cell) => textField(flatText(cell));
+  return (cell) => {
+    const text = flatText(cell);
+    return !needsCare.test(text) || plainNumber.test(text) ? text : textField(text);
+  };
+}
+
+function textField(text: string): string {
+  if (!needsCare.test(text)) return text;
+  const harmless = guard(text);
+  return needsQuotes.test(harmless) ? `"${harmless.replaceAll('"', '""')}"` : harmless;
+}

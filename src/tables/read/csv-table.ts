@@ -1,0 +1,113 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { CsvError, type Options, parse as parseStream } from 'csv-parse';
+import { parse } from 'csv-parse/sync';
+import { fault, refusal, tooLarge } from '../faults.js';
+import { unguard } from '../formula-guard.js';
+import { SHEET_COLUMNS } from '../spreadsheet-ml.js';
+import { chunksOf } from './encoding.js';
+import { findHeader, HEAD_ROWS, type HeaderGuess } from './find-header.js';
+import type { IsColumnName, Row, Table } from './table.js';
+
+export const delimiters = { comma: ',', semicolon: ';', tab: '\t', pipe: '|' } as const;
+
+const HEAD_BYTES = 128 * 1024;
+const HEAD_LINES = 10 * HEAD_ROWS;
+const MAX_ROW_BYTES = 8 * 2 ** 20;
+
+const dialect: Options = {
+  record_delimiter: ['\r\n', '\n', '\r'],
+  relax_column_count: true,
+  // People write 5" disk and ООО "Ромашка" without quoting the cell.
+  relax_quotes: true,
+  // Only outside quotes, so that text keeps the spaces that were meant.
+  trim: true,
+};
+
+export function csvTable(utf8: Buffer, isColumnName: IsColumnName, named: string | undefined): Table {
+  // Excel obeys a first line such as `sep=;`, and does not show it as a row.
+  const hint = /^"?sep=([,;\t|])"?(?:\r\n|\n|\r)/i.exec(utf8.toString('latin1', 0, 16));
+  const text = utf8.subarray(hint?.[0].length ?? 0);
+  const given = named ?? hint?.[1];
+  const trials = (given ? [given] : Object.values(delimiters)).flatMap((each) =>
+    tryDelimiter(text, each, isColumnName),
+  );
+  const [best] = trials.sort(
+    (a, b) =>
+      b.header.known - a.header.known || b.header.row.cells.length - a.header.row.cells.length || a.spill - b.spill,
+  );
+  if (!best) throw refusal(fault(/[^\s,;|"]/.test(text.toString('utf8', 0, HEAD_BYTES)) ? 'noHeader' : 'empty'));
+  return { header: best.header.row, delimiter: best.delimiter, rows: rowsBelow(best.header.row, text, best.delimiter) };
+}
+
+interface Trial {
+  readonly delimiter: string;
+  readonly header: HeaderGuess;
+  /** How many rows are wider than the header. It decides for a file of one column. */
+  readonly spill: number;
+}
+
+function tryDelimiter(text: Buffer, delimiter: string, isColumnName: IsColumnName): Trial[] {
+  const rows: Row[] = [];
+  const keep = (cells: string[]): null => {
+    rows.push({ number: rows.length + 1, cells: cells.slice(0, SHEET_COLUMNS).map(unguard) });
+    return null;
+  };
+  try {
+    parse(text.subarray(0, HEAD_BYTES), { ...dialect, delimiter, to: HEAD_LINES, on_record: keep });
+  } catch (error) {
+    // A wrong delimiter, or the end of the sample, may break a quoted cell. The rows before it still count.
+    if (!(error instanceof CsvError)) throw error;
+  }
+  const header = findHeader(rows, isColumnName);
+  if (!header) return [];
+  const spill = rows.slice(header.row.number).filter((row) => row.cells.length > header.row.cells.length).length;
+  return [{ delimiter, header, spill }];
+}
+
+async function* rowsBelow(header: Row, text: Buffer, delimiter: string): AsyncGenerator<Row[]> {
+  const parser = parseStream({ ...dialect, delimiter });
+  const isWellQuoted = quoteChecker(text);
+  let rows: Row[] = [];
+  let number = -1;
+  let unbroken = 0;
+  parser.on('data', (cells: string[]) => {
+    unbroken = 0;
+    if (++number > header.number) rows.push({ number, cells });
+  });
+  // The callbacks below receive the error.
+  parser.on('error', () => undefined);
+  const feed = async (chunk?: Buffer | string): Promise<Row[]> => {
+    const error = await new Promise((done) => (chunk === undefined ? parser.end(done) : parser.write(chunk, done)));
+    await yieldToOthers();
+    if (error)
+      throw error instanceof CsvError ? refusal(fault('brokenQuote'), { row: parser.info.records }) : (error as Error);
+    const ready = rows;
+    rows = [];
+    return ready.map(({ number, cells }) => {
+      if (!cells.every((cell) => isWellQuoted(String(cell)))) throw refusal(fault('brokenQuote'), { row: number });
+      return { number, cells: cells.map((cell) => unguard(String(cell))) };
+    });
+  };
+
+  // csv-parse builds an Error for each row that is not as wide as the first, which under a title would be every row.
+  await feed(`${delimiter.repeat(header.cells.length - 1)}\n`);
+  for (const chunk of chunksOf(text)) {
+    unbroken += chunk.length;
+    if (unbroken > MAX_ROW_BYTES) throw tooLarge('line', MAX_ROW_BYTES / 2 ** 20);
+    yield await feed(chunk);
+  }
+  yield await feed();
+}
+
+/**
+ * With relaxed quotes, a quote that is never closed swallows the lines up to the next quote, and stays at the cell's
+ * start. A cell that truly starts with a quote and has a line break stands in the file with its quotes doubled.
+ */
+function quoteChecker(text: Buffer): (cell: string) => boolean {
+  let from = 0;
+  return (cell) => {
+    if (!cell.startsWith('"') || !/[\r\n]/.test(cell)) return true;
+    from = text.indexOf(`"${cell.replaceAll('"', '""')}"`, from);
+    return from >= 0;
+  };
+}

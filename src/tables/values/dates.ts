@@ -1,0 +1,81 @@
+import { fault } from '../faults.js';
+import { cellText } from '../read/table.js';
+import { Ballot } from './ballot.js';
+import {
+  type DateOrder,
+  hasShortYear,
+  offsetMs,
+  parseDay,
+  parseTime,
+  splitDate,
+  type Written,
+  zoneOffsets,
+} from './calendar.js';
+import {
+  type ColumnReader,
+  type Doubt,
+  unreadable,
+  type Unreadable,
+  type Value,
+  type ValueOptions,
+} from './column-reader.js';
+
+const remedy = { option: 'dateOrder', choices: 'dmy,mdy' };
+
+/** Reads days, or with `withTime` instants. */
+export class DateReader implements ColumnReader {
+  private readonly ballot = new Ballot<DateOrder>(['dmy', 'mdy']);
+  private readonly offsetsAt: (wallMs: number) => number[];
+  private onlyDotted = true;
+  private shortYear: Doubt | undefined;
+
+  constructor(
+    private readonly withTime: boolean,
+    private readonly options: ValueOptions,
+  ) {
+    this.offsetsAt = options.timeZone ? zoneOffsets(options.timeZone) : () => [0];
+  }
+
+  survey(cell: Value, row: number): void {
+    const day = typeof cell === 'string' && !/^\d{4}/.test(cell) ? splitDate(cell.trim())?.day : undefined;
+    if (day === undefined) return;
+    if (this.options.firstYear === undefined && hasShortYear(day)) {
+      this.shortYear ??= { row, fault: fault('shortYear', { value: day }, { option: 'firstYear' }) };
+    }
+    if (this.options.dateOrder) return;
+    this.onlyDotted &&= !/^\d+[-/]\d/.test(day);
+    this.ballot.hear(day, row, (order) => this.parse(day, order));
+  }
+
+  doubt(): Doubt | undefined {
+    const { clash, undecided } = this.ballot;
+    if (clash) return { row: clash.row, fault: fault('mixedDates', clash.variables, remedy) };
+    // Those who write dates with dots put the day first.
+    if (!undecided || this.onlyDotted) return this.shortYear;
+    return { row: undecided.row, fault: fault('ambiguousDate', { value: undecided.text }, remedy) };
+  }
+
+  read(cell: Value): unknown {
+    const text = cellText(cell).trim();
+    const written = splitDate(text);
+    const day = written && this.parse(written.day, this.options.dateOrder ?? this.ballot.winner ?? 'dmy');
+    const time = parseTime(written?.time ?? '0:00');
+    if (!written || !day || !time)
+      return unreadable(/^[\d.]+$/.test(text) && Number(text) > 0 ? 'numberForDate' : 'notADate', text);
+    if (this.withTime) return this.instant(day, time, written, text);
+    return time === '00:00:00' ? day : unreadable('dateWithTime', text);
+  }
+
+  private parse(day: string, order: DateOrder): string | undefined {
+    return parseDay(day, order, this.options.firstYear ?? 2000);
+  }
+
+  private instant(day: string, time: string, { offset }: Written, text: string): string | Unreadable {
+    const wallMs = Date.parse(`${day}T${time.slice(0, 8)}Z`);
+    const offsets = offset === undefined ? this.offsetsAt(wallMs) : [offsetMs(offset)];
+    if (offsets.length !== 1) return unreadable('clockChange', text);
+    if (offsets[0] === undefined) return unreadable('notADate', text);
+    // The fraction stays text, since a Date would drop the microseconds.
+    return new Date(wallMs - offsets[0]).toISOString().replace('.000', time.slice(8));
+  }
+}

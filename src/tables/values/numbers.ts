@@ -1,0 +1,102 @@
+import { Decimal } from 'decimal.js';
+import type { Field } from '../../catalog/model.js';
+import { fault } from '../faults.js';
+import { cellText } from '../read/table.js';
+import { EXCEL_DIGITS } from '../spreadsheet-ml.js';
+import { Ballot } from './ballot.js';
+import {
+  type ColumnReader,
+  type Doubt,
+  unreadable,
+  Unreadable,
+  type Value,
+  type ValueOptions,
+} from './column-reader.js';
+
+type Mark = 'point' | 'comma';
+type NumberField = Pick<Field, 'type' | 'scale'>;
+
+const MAX_LENGTH = 1000;
+/** Excel's General format shortens a number to `1.23457E+11` from this exponent on, and saves CSV as it shows it. */
+const FIRST_SHORTENED_EXPONENT = 11;
+const remedy = { option: 'decimal', choices: 'point,comma' };
+
+function pattern(mark: string, separator: string): RegExp {
+  const grouped = `[1-9]\\d{0,2}([${separator} \\u00A0\\u202F\\u2009'’])\\d{3}(?:\\2\\d{3})*`;
+  return new RegExp(`^(\\d*|${grouped})(?:[${mark}](\\d+))?(e[+-]?\\d{1,3})?$`, 'i');
+}
+
+const patterns: Record<Mark, RegExp> = { point: pattern('.', ','), comma: pattern(',', '.') };
+
+/** The number in plain spelling, such as `-1234.5`, if the text is one with this decimal mark. */
+export function parseNumber(text: string, mark: Mark): string | undefined {
+  if (text.length > MAX_LENGTH) return undefined;
+  const negative = /^[-−–](.+)$|^(.+)[-−]$|^\((.+)\)$/.exec(text);
+  const unsigned = negative ? (negative[1] ?? negative[2] ?? negative[3] ?? '') : text.replace(/^\+/, '');
+  const [, whole, , fraction, exponent = ''] = patterns[mark].exec(unsigned) ?? [];
+  if (!whole && !fraction) return undefined;
+  return `${negative ? '-' : ''}${whole?.replace(/\D/g, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`;
+}
+
+export class NumberReader implements ColumnReader {
+  private readonly ballot = new Ballot<Mark>(['point', 'comma']);
+  private hasComma = false;
+
+  constructor(
+    private readonly field: NumberField,
+    private readonly options: ValueOptions,
+    private readonly commaSeparated: boolean,
+  ) {}
+
+  survey(cell: Value, row: number): void {
+    if (this.options.decimal || typeof cell !== 'string' || !/[.,]/.test(cell)) return;
+    this.hasComma ||= cell.includes(',');
+    this.ballot.hear(cell, row, (mark) => parseNumber(cell.trim(), mark));
+  }
+
+  doubt(): Doubt | undefined {
+    const { clash, undecided } = this.ballot;
+    if (clash) return { row: clash.row, fault: fault('mixedNumbers', clash.variables, remedy) };
+    if (!undecided || this.looksExported()) return undefined;
+    return { row: undecided.row, fault: fault('ambiguousNumber', { value: undecided.text }, remedy) };
+  }
+
+  read(cell: Value): unknown {
+    const number = this.numberOf(cell);
+    if (number instanceof Unreadable) return number;
+    if (this.field.type === 'float') return Number.isFinite(Number(number)) ? Number(number) : number;
+    if (this.field.type === 'numeric') return number;
+    if (number.includes('.')) return unreadable('notAnInteger', cellText(cell));
+    return this.field.type === 'integer' ? Number(number) : number;
+  }
+
+  private get decimals(): number {
+    const { type, scale } = this.field;
+    return type === 'integer' || type === 'bigint' ? 0 : (scale ?? Infinity);
+  }
+
+  /** `1.234` between commas, for a field with three decimals or more, is what every program's CSV means by 1.234. */
+  private looksExported(): boolean {
+    return this.commaSeparated && this.decimals >= 3 && !this.hasComma;
+  }
+
+  private numberOf(cell: Value): string | Unreadable {
+    if (typeof cell === 'object' && cell.kind === 'number') return this.fromWorkbook(cell.value);
+    const text = cellText(cell).trim();
+    if (/^(?:0|-?[1-9]\d*)$/.test(text)) return text;
+    const parsed = parseNumber(text, this.options.decimal ?? this.ballot.winner ?? 'point');
+    if (parsed === undefined) return unreadable('notANumber', text);
+    const number = new Decimal(parsed);
+    const shortened = /e/i.test(parsed) && number.e >= FIRST_SHORTENED_EXPONENT && number.sd() <= number.e;
+    return shortened && this.field.type !== 'float' ? unreadable('roundedNumber', text) : number.toFixed();
+  }
+
+  private fromWorkbook(value: number): string | Unreadable {
+    const number = new Decimal(value);
+    if (this.field.type === 'float') return number.toString();
+    if (number.e >= EXCEL_DIGITS) return unreadable('roundedNumber', String(value));
+    // A formula leaves 0.30000000000000004 where the sheet shows 0.3.
+    const isNoise = number.decimalPlaces() > Math.min(this.decimals, EXCEL_DIGITS);
+    return (isNoise ? number.toSignificantDigits(EXCEL_DIGITS) : number).toFixed();
+  }
+}
