@@ -49,7 +49,7 @@ export class ConnectionPool extends pg.Pool {
   override connect(callback?: Connected): Promise<pg.PoolClient> | void {
     if (callback === undefined) {
       return new Promise((resolve, reject) =>
-        this.connect((error, client) => (client ? resolve(client) : reject(error as Error))),
+        this.connect((error, client) => (client ? resolve(client) : reject(error ?? unavailable(undefined)))),
       );
     }
     if (this.waitingCount - this.idleCount >= this.maxWaiting) {
