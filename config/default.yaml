@@ -57,3 +57,12 @@ query:
   timeoutSeconds: 10
   # Compiled queries kept in memory.
   cacheSize: 1000
+
+import:
+  # Of one file: 50 MB as it is sent, and 300 MB when a workbook is unpacked.
+  maxBytes: 52428800
+  maxUnpackedBytes: 314572800
+  maxRows: 500000
+  # Imports that one instance works on at a time, and how many more may wait their turn. Others get 429.
+  maxRunning: 2
+  maxWaiting: 10

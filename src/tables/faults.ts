@@ -60,23 +60,23 @@ export class Faults {
     const [first] = sorted;
     if (!first) throw new Error('There is no fault to report.');
     const more = sorted.length - 1;
-    const key = sorted.length >= MAX_LISTED ? 'import.andAtLeast' : 'import.andMore';
-    const detail = more === 0 ? located(first) : message(key, { first: located(first), count: more });
+    let detail = located(first);
+    if (sorted.length >= MAX_LISTED) detail = message('import.andAtLeast', { first: detail, max: MAX_LISTED });
+    else if (more > 0) detail = message('import.andMore', { first: detail, count: more });
     return new Problem(problemCode(sorted), detail, { errors: sorted.map(toFieldError), suggestion: first.suggestion });
   }
 }
 
 /** These keep the status that `mutate` gives them, unless the file has to be mended anyway. */
-const refusalsOfMutate: readonly ProblemCode[] = [
-  'forbidden',
-  'conflict.version',
-  'conflict.unique',
-  'conflict.reference',
-];
+const refusalsOfMutate: readonly string[] = ['forbidden', 'conflict.version', 'conflict.unique', 'conflict.reference'];
+
+export function isRefusalOfMutate(code: string): code is ProblemCode {
+  return refusalsOfMutate.includes(code);
+}
 
 function problemCode(faults: readonly Fault[]): ProblemCode {
-  const codes = faults.map((found) => refusalsOfMutate.find((code) => code === found.code));
-  return (codes.includes(undefined) ? undefined : codes[0]) ?? 'import.invalid';
+  const codes = faults.map(({ code }) => code);
+  return (codes.every(isRefusalOfMutate) && codes[0]) || 'import.invalid';
 }
 
 function located({ row, column, message: cause }: Fault & Place): Message {
@@ -103,6 +103,6 @@ function toFieldError({ code, message, row, column, ...remedy }: Fault & Place):
   };
 }
 
-export function tooLarge(limit: 'bytes' | 'rows' | 'emptyRows' | 'unpacked' | 'line', max: number): Problem {
+export function tooLarge(limit: 'rows' | 'emptyRows' | 'unpacked' | 'line', max: number): Problem {
   return new Problem('tooLarge', message(`import.tooLarge.${limit}`, { max }));
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { database } from './sections/database.js';
 import { i18n } from './sections/i18n.js';
+import { importSection } from './sections/import.js';
 import { log } from './sections/log.js';
 import { query } from './sections/query.js';
 import { server } from './sections/server.js';
@@ -12,4 +13,5 @@ export const settingsSchema = z.strictObject({
   log,
   i18n,
   query,
+  import: importSection,
 });

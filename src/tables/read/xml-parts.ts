@@ -56,7 +56,7 @@ export class XmlParts {
 
   /** Pauses after each piece, so that the caller can take what its listener has gathered, or stop. */
   async *readInSteps(path: string, listener: XmlListener): AsyncGenerator<void> {
-    const parser = new SaxesParser({ position: false });
+    const parser = new SaxesParser({ position: false, xmlns: false });
     let depth = 0;
     let sinceTag = 0;
     parser.on('opentag', (tag) => {

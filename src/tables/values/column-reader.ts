@@ -6,7 +6,11 @@ export type Value = Exclude<Cell, { kind: 'error' }>;
 
 /** What a reader gives for a cell that it cannot read. */
 export class Unreadable {
-  constructor(readonly fault: Fault) {}
+  constructor(
+    readonly fault: Fault,
+    /** What the cell comes to with a loss. That is enough to tell that it has not changed. */
+    readonly roughly?: unknown,
+  ) {}
 }
 
 export function unreadable(code: string, text: string): Unreadable {
@@ -21,7 +25,7 @@ export interface Doubt {
 
 /** Turns the cells of one column into values as `mutate` takes them. It sees the whole column before it reads any. */
 export interface ColumnReader {
-  survey?(cell: Value, row: number): void;
+  survey?(text: string, row: number): void;
   doubt?(): Doubt | undefined;
   /** The value, or an `Unreadable`. */
   read(cell: Value): unknown;

@@ -36,8 +36,8 @@ export class DateReader implements ColumnReader {
     this.offsetsAt = options.timeZone ? zoneOffsets(options.timeZone) : () => [0];
   }
 
-  survey(cell: Value, row: number): void {
-    const day = typeof cell === 'string' && !/^\d{4}/.test(cell) ? splitDate(cell.trim())?.day : undefined;
+  survey(text: string, row: number): void {
+    const day = /^\d{4}/.test(text) ? undefined : splitDate(text.trim())?.day;
     if (day === undefined) return;
     if (this.options.firstYear === undefined && hasShortYear(day)) {
       this.shortYear ??= { row, fault: fault('shortYear', { value: day }, { option: 'firstYear' }) };

@@ -48,10 +48,10 @@ export class NumberReader implements ColumnReader {
     private readonly commaSeparated: boolean,
   ) {}
 
-  survey(cell: Value, row: number): void {
-    if (this.options.decimal || typeof cell !== 'string' || !/[.,]/.test(cell)) return;
-    this.hasComma ||= cell.includes(',');
-    this.ballot.hear(cell, row, (mark) => parseNumber(cell.trim(), mark));
+  survey(text: string, row: number): void {
+    if (this.options.decimal || !/[.,]/.test(text)) return;
+    this.hasComma ||= text.includes(',');
+    this.ballot.hear(text, row, (mark) => parseNumber(text.trim(), mark));
   }
 
   doubt(): Doubt | undefined {

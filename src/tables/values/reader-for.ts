@@ -1,3 +1,4 @@
+import { Decimal } from 'decimal.js';
 import type { Field } from '../../catalog/model.js';
 import { excerpt, fault } from '../faults.js';
 import { cellText } from '../read/table.js';
@@ -63,9 +64,18 @@ function readMember(text: string, members: readonly string[]): string | Unreadab
 }
 
 function readJson(cell: Value): unknown {
+  const text = cellText(cell);
+  let value: unknown;
   try {
-    return JSON.parse(cellText(cell));
+    value = JSON.parse(text);
   } catch {
-    return unreadable('notJson', cellText(cell));
+    return unreadable('notJson', text);
   }
+  const numbers =
+    text
+      .replace(/\\./g, '')
+      .replace(/"[^"]*"/g, '')
+      .match(/\d[\d.e+-]{15,}/gi) ?? [];
+  const rounded = numbers.find((number) => !new Decimal(number).equals(Number(number)));
+  return rounded ? new Unreadable(fault('longJsonNumber', { value: excerpt(rounded) }), value) : value;
 }
