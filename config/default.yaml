@@ -12,6 +12,12 @@ server:
   # The addresses or networks of reverse proxies. X-Forwarded-* headers count only when one of them sends them.
   trustProxy: []
   maxBodyBytes: 16777216
+  # After SIGTERM, running requests have this long to finish.
+  shutdownSeconds: 30
+  # PEM files. With both, the server speaks HTTPS only.
+  tls:
+    certFile: null
+    keyFile: null
 
 database:
   # postgres://user:password@host:5432/name. Without it, dev and test run the embedded PostgreSQL.
@@ -31,8 +37,12 @@ database:
   exportStallSeconds: 60
   # Prepared statements on one connection. A connection that reaches the number is replaced.
   preparedStatements: 100
-  # Turn on behind a pooler in transaction mode, such as PgBouncer: nothing is then left on a connection.
-  pooler: false
+  # Behind a pooler in transaction mode, such as PgBouncer, nothing is left on a connection. true, false or auto.
+  pooler: auto
+  # The URLs of streaming replicas, which then take queries and exports.
+  replicas: []
+  # A replica that is further behind is passed over.
+  maxReplicaLagSeconds: 10
 
 log:
   # trace, debug (shows the SQL of each query), info, warn, error or silent.

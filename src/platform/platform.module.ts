@@ -5,6 +5,8 @@ import { Readers } from './database/readers.js';
 import { HealthController } from './http/health.controller.js';
 import { Translator } from './i18n/translator.js';
 import { Log } from './logging/log.js';
+import { MetricsController } from './metrics/metrics.controller.js';
+import { Metrics } from './metrics/metrics.js';
 
 /** What exists before Nest does, and outlives it. */
 export interface Platform {
@@ -13,9 +15,10 @@ export interface Platform {
   readonly translator: Translator;
   readonly database: Database;
   readonly readers: Readers;
+  readonly metrics: Metrics;
 }
 
-@Module({ controllers: [HealthController] })
+@Module({ controllers: [HealthController, MetricsController] })
 export class PlatformModule {
   static with(platform: Platform): DynamicModule {
     const providers = [
@@ -24,6 +27,7 @@ export class PlatformModule {
       { provide: Translator, useValue: platform.translator },
       { provide: Database, useValue: platform.database },
       { provide: Readers, useValue: platform.readers },
+      { provide: Metrics, useValue: platform.metrics },
     ];
     return { module: PlatformModule, global: true, providers, exports: providers };
   }

@@ -1,20 +1,23 @@
 import 'reflect-metadata';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AppModule, frameworkEntities } from '../app.module.js';
 import type { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
-import { Readers } from '../platform/database/readers.js';
+import { withPoolerDetected } from '../platform/database/pooler.js';
 import { createHttpAdapter } from '../platform/http/http-adapter.js';
+import { listen } from '../platform/http/listen.js';
 import { ProblemFilter } from '../platform/http/problem-filter.js';
+import { RunningRequests } from '../platform/http/running-requests.js';
 import { Translator } from '../platform/i18n/translator.js';
 import type { Log } from '../platform/logging/log.js';
 import { nestLog } from '../platform/logging/nest-log.js';
+import { Metrics } from '../platform/metrics/metrics.js';
 import type { Cleanup } from './cleanup.js';
 import type { DatabaseServer } from './database-server.js';
 import { discoverDomain, sortDomain } from './domain.js';
+import { openReaders } from './open-readers.js';
 
 export interface App {
   readonly settings: Settings;
@@ -38,17 +41,23 @@ export interface AppParts {
 }
 
 export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<App> {
-  const { settings, log, databaseServer } = parts;
+  const { log, databaseServer } = parts;
+  const { url } = databaseServer;
+  const settings = await withPoolerDetected(parts.settings, url);
   const domain = sortDomain(parts.domain ?? (await discoverDomain()));
   const translator = new Translator(settings);
-  const database = await Database.open(databaseServer.url, [...frameworkEntities, ...domain.entities], settings, log);
-  cleanup.add(() => database.close());
-  const readers = new Readers(databaseServer.url, settings, log);
-  cleanup.add(() => readers.close());
-
   const problems = new ProblemFilter(translator);
   const adapter = createHttpAdapter(settings, log, problems);
-  const root = AppModule.with({ settings, log, translator, database, readers }, domain);
+  const server = adapter.getInstance();
+  const running = new RunningRequests(server);
+
+  const database = await Database.open(url, [...frameworkEntities, ...domain.entities], settings, log);
+  cleanup.add(() => database.close());
+  const readers = openReaders({ url, database, server, settings, log });
+  cleanup.add(() => readers.close());
+
+  const metrics = new Metrics(server, database, readers);
+  const root = AppModule.with({ settings, log, translator, database, readers, metrics }, domain);
   const nest = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     logger: nestLog(log),
     bodyParser: false,
@@ -56,8 +65,12 @@ export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<Ap
   });
   cleanup.add(() => nest.close());
   await nest.useGlobalFilters(problems).init();
-  const server = adapter.getInstance();
   await server.ready();
+  // Before Nest closes, since it destroys its providers while requests are still running.
+  cleanup.add(async () => {
+    const requests = await running.finish(settings.server.shutdownSeconds);
+    if (requests > 0) log.warn({ requests }, 'requests that outlasted server.shutdownSeconds were cut off');
+  });
 
   return {
     settings,
@@ -65,16 +78,7 @@ export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<Ap
     databaseServer,
     nest,
     handler: (request, response) => server.routing(request, response),
-    listen: async () => {
-      const { host, port, basePath } = settings.server;
-      await server.listen({ host, port });
-      return `http://${reachableHost(host)}:${(server.server.address() as AddressInfo).port}${basePath}`;
-    },
+    listen: () => listen(server, settings.server),
     close: () => cleanup.run(),
   };
-}
-
-function reachableHost(host: string): string {
-  if (host === '0.0.0.0' || host === '::') return '127.0.0.1';
-  return host.includes(':') ? `[${host}]` : host;
 }

@@ -2,6 +2,7 @@ import pg from 'pg';
 import type { Settings } from '../config/settings.js';
 import type { Log } from '../logging/log.js';
 import { unavailable } from './failures.js';
+import { SilenceWatch } from './silence-watch.js';
 
 export interface PoolOptions {
   readonly url: string;
@@ -19,6 +20,8 @@ export const formatSettings = `set timezone = 'UTC'; set datestyle = 'ISO, MDY'`
 
 /** A pool whose wait is bounded in time and in length, and whose every failure to connect is a 503. */
 export class ConnectionPool extends pg.Pool {
+  readonly name: string;
+  readonly counts = { granted: 0, refused: 0 };
   private readonly maxWaiting: number;
 
   constructor({ url, name, size, setup, types }: PoolOptions, settings: Settings['database'], log: Log) {
@@ -38,7 +41,9 @@ export class ConnectionPool extends pg.Pool {
         return client.query(setup);
       },
     });
+    this.name = name;
     this.maxWaiting = settings.maxWaiting;
+    new SilenceWatch(this, () => log.warn({ pool: name }, 'the database is silent, so its connections are closed'));
     this.on('error', (error) =>
       log.warn({ pool: name, reason: error.message }, 'an idle database connection was lost'),
     );
@@ -53,9 +58,13 @@ export class ConnectionPool extends pg.Pool {
       );
     }
     if (this.waitingCount - this.idleCount >= this.maxWaiting) {
+      this.counts.refused++;
       return callback(unavailable(new Error('Too many requests wait for a connection.')), undefined, () => undefined);
     }
-    super.connect((error, client, release) => callback(error && unavailable(error), client, release));
+    super.connect((error, client, release) => {
+      this.counts[error ? 'refused' : 'granted']++;
+      callback(error && unavailable(error), client, release);
+    });
   }
 }
 

@@ -2,6 +2,8 @@ import type { Socket } from 'node:net';
 import type pg from 'pg';
 
 export interface ReadOptions {
+  /** The caller's name. With it the read may go to a replica that holds this caller's last write. */
+  readonly caller?: string;
   /** Asked a few times a second, such as `() => request.socket.destroyed`. Once true, the statement is stopped. */
   readonly isAbandoned?: () => boolean;
   /** A backstop: the statement is stopped soon after the server has sent more than this. */

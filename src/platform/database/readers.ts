@@ -11,6 +11,11 @@ import { asText, textRows, type Statement, type TextRow } from './statement.js';
 /** How a prepared statement fails after a migration has changed the type of one of its columns. */
 const staleStates = new Set(['0A000', '42883', '42804']);
 
+export interface ReplicaState {
+  readonly name: string;
+  readonly usable: boolean;
+}
+
 /**
  * Read-only connections for queries and exports. A statement that runs past its time fails with SQLSTATE 57014, and one
  * that is stopped through its `ReadOptions` with `ReadStopped`.
@@ -24,7 +29,7 @@ export class Readers {
   private readonly beginQuery: string | undefined;
   private readonly beginExport: string;
 
-  constructor(url: string, { database, query }: Settings, log: Log) {
+  constructor(url: string, { database, query }: Settings, log: Log, namePrefix = '') {
     // Compiling an expression takes longer than nearly any of these statements runs, and cannot be interrupted.
     const forQueries = ['jit = off', `statement_timeout = ${milliseconds(query.timeoutSeconds)}`];
     const forExports = [
@@ -34,13 +39,25 @@ export class Readers {
       `idle_in_transaction_session_timeout = ${milliseconds(database.exportStallSeconds)}`,
     ];
     const pool = (name: string, size: number, setup: string): ConnectionPool =>
-      new ConnectionPool({ url, name, size, setup, types: asText }, database, log);
+      new ConnectionPool({ url, name: namePrefix + name, size, setup, types: asText }, database, log);
 
     this.queryPool = pool('query', database.readConnections, database.pooler ? formatSettings : session(forQueries));
     this.exportPool = pool('export', database.exportConnections, formatSettings);
     this.statements = new PreparedStatements(database.pooler ? 0 : database.preparedStatements);
     this.beginQuery = database.pooler ? begin(forQueries) : undefined;
     this.beginExport = begin(forExports);
+  }
+
+  get pools(): ConnectionPool[] {
+    return [this.queryPool, this.exportPool];
+  }
+
+  get statementCounts(): PreparedStatements['counts'] {
+    return this.statements.counts;
+  }
+
+  get replicaStates(): readonly ReplicaState[] {
+    return [];
   }
 
   async rows(statement: Statement, options: ReadOptions = {}): Promise<TextRow[]> {

@@ -5,6 +5,7 @@ import type { Settings } from '../config/settings.js';
 import type { Log } from '../logging/log.js';
 import { RequestLog, requestSerializers } from '../logging/request-log.js';
 import { acceptBodies } from './body.js';
+import { readCertificate } from './listen.js';
 import type { ProblemFilter } from './problem-filter.js';
 import { withoutBasePath } from './request-path.js';
 
@@ -23,7 +24,8 @@ export function createHttpAdapter(settings: Settings, log: Log, problems: Proble
     rewriteUrl: basePath === '' ? undefined : (request) => withoutBasePath(request.url ?? '/', basePath),
     frameworkErrors: (error, request, reply) => problems.answer(error, request, reply),
   };
-  const adapter = new FastifyAdapter(options);
+  const https = readCertificate(settings.server.tls);
+  const adapter = new FastifyAdapter(https ? { ...options, https } : options);
   acceptBodies(adapter.getInstance(), settings);
   return adapter;
 }

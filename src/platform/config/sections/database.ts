@@ -18,5 +18,7 @@ export const database = z.strictObject({
   statementTimeoutSeconds: seconds,
   exportStallSeconds: seconds,
   preparedStatements: z.int().min(0),
-  pooler: z.boolean(),
+  pooler: z.literal([true, false, 'auto']),
+  replicas: z.array(databaseUrl),
+  maxReplicaLagSeconds: seconds.min(1),
 });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { seconds } from './database.js';
 
 const proxy = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6(), z.enum(['loopback', 'linklocal', 'uniquelocal'])], {
   error: 'expected an address, a network such as 10.0.0.0/8, loopback, linklocal or uniquelocal',
@@ -19,4 +20,8 @@ export const server = z.strictObject({
     .nullable(),
   trustProxy: z.array(proxy),
   maxBodyBytes: z.int().positive(),
+  shutdownSeconds: seconds,
+  tls: z
+    .strictObject({ certFile: z.string().min(1).nullable(), keyFile: z.string().min(1).nullable() })
+    .refine(({ certFile, keyFile }) => !certFile === !keyFile, 'expected both certFile and keyFile, or neither'),
 });

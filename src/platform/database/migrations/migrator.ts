@@ -2,7 +2,7 @@ import pg from 'pg';
 import type { Logger } from 'pino';
 import type { Umzug } from 'umzug';
 import { StartupError } from '../../errors/startup-error.js';
-import { withConnection } from './connect.js';
+import { withConnection } from '../connect.js';
 import { Ledger, type LedgerEntry } from './ledger.js';
 import { type MigrationFile, readMigrations } from './migration-files.js';
 import { refuseTableClashes } from './table-clashes.js';

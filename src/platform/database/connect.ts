@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { StartupError } from '../../errors/startup-error.js';
+import { StartupError } from '../errors/startup-error.js';
 
 const OLDEST_SUPPORTED_VERSION = 15;
 

@@ -1,0 +1,22 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { packageRoot } from '../platform/package-root.js';
+import { migrateCommand } from './migrate.js';
+import { serveCommand } from './serve.js';
+
+export function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
+  const program = new Command('keelson')
+    .version(version)
+    .option('--profile <name>', 'dev, test, prod or another file in config/ (default: $ENV)')
+    .configureHelp({ showGlobalOptions: true })
+    .addCommand(serveCommand())
+    .addCommand(migrateCommand());
+  inheritSettings(program);
+  return program;
+}
+
+function inheritSettings(parent: Command): void {
+  for (const command of parent.commands) inheritSettings(command.configureHelp(parent.configureHelp()));
+}

@@ -1,0 +1,3 @@
+export { StartupError } from './platform/errors/startup-error.js';
+export type { App } from './wiring/assemble-app.js';
+export { createApp, type AppOptions } from './wiring/create-app.js';

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Settings } from '../../config/settings.js';
+import type { Log } from '../../logging/log.js';
+import { ConnectionPool, formatSettings, milliseconds } from '../connection-pool.js';
+import { Readers } from '../readers.js';
+import { asText } from '../statement.js';
+import type { Position, WriteMarks } from './write-marks.js';
+
+const probeMilliseconds = 200;
+
+/** One streaming replica, and what is known of its progress. */
+export class Replica {
+  readonly readers: Readers;
+  /** Its own connection, so that a replica busy with queries does not look dead. */
+  private readonly probes: ConnectionPool;
+  private readonly maxLag: number;
+  private replayed: Position | undefined;
+  /** It holds everything that the primary held at this time. */
+  private completeAsOf = -Infinity;
+  private goal: { position: Position; time: number } | undefined;
+  private reported: string | undefined;
+
+  constructor(
+    readonly name: string,
+    url: string,
+    private readonly marks: WriteMarks,
+    settings: Settings,
+    private readonly log: Log,
+  ) {
+    this.readers = new Readers(url, settings, log, `${name} `);
+    const options = { url, name: `${name} probe`, size: 1, setup: formatSettings, types: asText };
+    this.probes = new ConnectionPool(options, settings.database, log);
+    this.maxLag = milliseconds(settings.database.maxReplicaLagSeconds);
+    void this.follow();
+  }
+
+  get usable(): boolean {
+    return this.replayed !== undefined && performance.now() - this.completeAsOf < this.maxLag;
+  }
+
+  holds(position: Position): boolean {
+    return this.usable && (this.replayed ?? 0n) >= position;
+  }
+
+  /** Takes it out of use until a probe finds it well again. */
+  passOver(error: unknown): void {
+    this.replayed = undefined;
+    const { message, cause } = error as Error;
+    this.report((cause as Error | undefined)?.message || message);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.probes.end(), this.readers.close()]);
+  }
+
+  private async follow(): Promise<void> {
+    while (!this.probes.ending) {
+      await this.probe().catch((error: unknown) => this.passOver(error));
+      await sleep(probeMilliseconds, undefined, { ref: false });
+    }
+  }
+
+  /** Lag is measured by how long a position of the primary takes to arrive, which needs no agreement of clocks. */
+  private async probe(): Promise<void> {
+    this.goal ??= { time: performance.now(), position: await this.marks.latest() };
+    const { rows } = await this.probes.query<{ position: string }>(
+      `select pg_last_wal_replay_lsn() - '0/0' as position where pg_is_in_recovery()`,
+    );
+    if (!rows[0]) throw new Error('it is not a standby');
+    this.replayed = BigInt(rows[0].position);
+    if (this.replayed >= this.goal.position) [this.completeAsOf, this.goal] = [this.goal.time, undefined];
+    this.report(this.usable ? '' : 'it is too far behind');
+  }
+
+  private report(fault: string): void {
+    if (fault === this.reported || this.probes.ending) return;
+    this.reported = fault;
+    if (fault === '') this.log.info({ replica: this.name }, 'a replica is in use');
+    else this.log.warn({ replica: this.name, reason: fault }, 'a replica is passed over');
+  }
+}
