@@ -54,6 +54,34 @@ i18n:
   # For a request that asks for no language that locales/ holds.
   defaultLanguage: en
 
+auth:
+  # A browser session ends after this long without a request, and this long after it began.
+  sessionIdleSeconds: 1800
+  sessionSeconds: 43200
+  # A remember-me cookie works for this long after its last use.
+  rememberMeSeconds: 1209600
+  # A refresh token or remember-me cookie still works for this long after it was replaced. Later, it counts as stolen.
+  graceSeconds: 10
+  # Wrong passwords and client secrets from one address, for one account and for all, before it gets 429.
+  failuresPerAccount: 10
+  failuresPerAddress: 100
+  failureWindowSeconds: 900
+  # How often expired sessions and tokens are deleted.
+  sweepSeconds: 600
+  # Origins, such as https://app.example.com, whose pages may call the API (CORS) and use the browser's login.
+  trustedOrigins: []
+  # The secret of Spring's StandardPasswordEncoder, if carried-over hashes were made with one.
+  siteSecret: ''
+  # Outside OAuth2 providers to log in through, by name: see docs/security.md.
+  providers: {}
+
+oauth:
+  # Unless the client's row says otherwise.
+  accessTokenSeconds: 43200
+  refreshTokenSeconds: 2592000
+  # Takes the parameters of /oauth/token from the query string too, as old Spring clients send them. Proxies log that.
+  allowGet: false
+
 query:
   maxTextBytes: 65536
   # Relations in one path.

@@ -5,3 +5,6 @@ server:
 
 log:
   format: pretty
+
+oauth:
+  allowGet: true

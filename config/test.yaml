@@ -2,3 +2,6 @@
 
 server:
   host: 127.0.0.1
+
+oauth:
+  allowGet: true

@@ -116,7 +116,6 @@ create table keelson_sso_attempts (
   browser_hash text not null,
   provider text not null,
   code_verifier text not null,
-  return_address text,
   expires_at timestamptz not null
 );
 

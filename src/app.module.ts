@@ -1,4 +1,5 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { AuthModule } from './auth/auth.module.js';
 import type { EntityClass } from './platform/database/database.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
 import type { Domain } from './wiring/domain.js';
@@ -13,6 +14,7 @@ export class AppModule {
       module: AppModule,
       imports: [
         PlatformModule.with(platform),
+        AuthModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,
       ],

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { auth, oauth } from './sections/auth.js';
 import { database } from './sections/database.js';
 import { i18n } from './sections/i18n.js';
 import { importSection } from './sections/import.js';
@@ -12,6 +13,8 @@ export const settingsSchema = z.strictObject({
   database,
   log,
   i18n,
+  auth,
+  oauth,
   query,
   import: importSection,
 });

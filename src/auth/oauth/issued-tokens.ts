@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../../platform/database/database.js';
+import { CallerCache } from '../caller-cache.js';
+import { Logins } from '../logins/logins.js';
+import { digest } from '../secrets.js';
+import { findToken } from './find-token.js';
+import type { ClientRequest } from './grants/grant.js';
+import { OAuthError } from './oauth-error.js';
+
+/** Revocation (RFC 7009) and introspection (RFC 7662). Both look in both tables, so neither needs `token_type_hint`. */
+@Injectable()
+export class IssuedTokens {
+  constructor(
+    private readonly database: Database,
+    private readonly logins: Logins,
+    private readonly cache: CallerCache,
+  ) {}
+
+  /** An access token ends alone. A refresh token takes its whole login with it. */
+  async revoke({ client, parameters, visit }: ClientRequest): Promise<void> {
+    const token = parameters.required('token');
+    const access = await findToken(this.database, 'access', token);
+    const login = (access ?? (await findToken(this.database, 'refresh', token)))?.login;
+    if (!login) return;
+    const { username, clientId } = login.caller;
+    if (clientId !== client.id) throw new OAuthError('unauthorized_client', 'The token belongs to another client.');
+    if (!access) return this.logins.end([login.id], 'revoked', visit);
+
+    await this.database.query('delete from oauth_access_token where token_hash = $1', [digest(token)]);
+    this.cache.clear();
+    visit.log.info({ event: 'token.revoked', loginId: login.id, username, clientId }, 'Access token revoked');
+  }
+
+  /** Any client may ask about an access token, as a resource server must. A refresh token is its own client's affair. */
+  async introspect({ client, parameters }: ClientRequest): Promise<object> {
+    const token = parameters.required('token');
+    const access = await findToken(this.database, 'access', token);
+    const found = access ?? (await findToken(this.database, 'refresh', token));
+    if (!found || found.secondsSinceUse !== null) return { active: false };
+    const { caller } = found.login;
+    if (!access && caller.clientId !== client.id) return { active: false };
+
+    return {
+      active: true,
+      token_type: access && 'bearer',
+      scope: caller.scopes.join(' '),
+      client_id: caller.clientId,
+      username: caller.username ?? undefined,
+      sub: caller.userId?.toString(),
+      authorities: caller.roles,
+      iat: found.issuedAt,
+      exp: found.expiresAt,
+    };
+  }
+}

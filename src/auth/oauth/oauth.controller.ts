@@ -1,0 +1,102 @@
+import { All, Controller, Get, Header, HttpCode, Req, UseFilters } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { Settings } from '../../platform/config/settings.js';
+import { Public } from '../../platform/http/access.js';
+import { Site } from '../site.js';
+import { visitOf } from '../visit.js';
+import { Clients } from './clients.js';
+import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
+import { type ClientRequest, type Grant, type GrantType, grantTypes, isGrantType } from './grants/grant.js';
+import { PasswordGrant } from './grants/password.grant.js';
+import { RefreshTokenGrant } from './grants/refresh-token.grant.js';
+import type { TokenAnswer } from './issue-tokens.js';
+import { IssuedTokens } from './issued-tokens.js';
+import { OAuthError } from './oauth-error.js';
+import { OAuthErrorFilter } from './oauth-error.filter.js';
+import { Parameters } from './parameters.js';
+import { clientCredentialsOf } from './presented-client.js';
+import { allScopes } from './scopes.js';
+
+/** Public to the gate, since a client proves here who it is. The routes take every method, to refuse the wrong ones. */
+@Public()
+@Controller()
+@UseFilters(OAuthErrorFilter)
+export class OAuthController {
+  private readonly grants: Readonly<Record<GrantType, Grant>>;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly site: Site,
+    private readonly clients: Clients,
+    private readonly tokens: IssuedTokens,
+    password: PasswordGrant,
+    refreshToken: RefreshTokenGrant,
+    clientCredentials: ClientCredentialsGrant,
+  ) {
+    this.grants = { password, refresh_token: refreshToken, client_credentials: clientCredentials };
+  }
+
+  @All('oauth/token')
+  @Header('pragma', 'no-cache')
+  @HttpCode(200)
+  async token(@Req() http: FastifyRequest): Promise<TokenAnswer> {
+    const request = await this.admit(http, { withQuery: this.settings.oauth.allowGet });
+    const type = request.parameters.required('grant_type');
+    if (!isGrantType(type)) throw new OAuthError('unsupported_grant_type', `Use one of: ${grantTypes.join(', ')}.`);
+    if (!request.client.grantTypes.includes(type)) {
+      throw new OAuthError('unauthorized_client', `This client may not use the ${type} grant.`);
+    }
+    return this.grants[type].exchange(request);
+  }
+
+  @All('oauth/revoke')
+  @HttpCode(200)
+  async revoke(@Req() http: FastifyRequest): Promise<object> {
+    await this.tokens.revoke(await this.admit(http));
+    return {};
+  }
+
+  @All('oauth/introspect')
+  @HttpCode(200)
+  async introspect(@Req() http: FastifyRequest): Promise<object> {
+    return this.tokens.introspect(await this.admit(http));
+  }
+
+  @All('oauth/*')
+  unknown(): never {
+    throw new OAuthError(
+      'invalid_request',
+      'The endpoints are /oauth/token, /oauth/revoke and /oauth/introspect.',
+      404,
+    );
+  }
+
+  /** RFC 8414. */
+  @Get('.well-known/oauth-authorization-server')
+  metadata(@Req() http: FastifyRequest): object {
+    const issuer = this.site.url(http, '');
+    const endpoints = Object.entries({ token: 'token', revocation: 'revoke', introspection: 'introspect' });
+    const described = endpoints.flatMap<[string, unknown]>(([name, path]) => [
+      [`${name}_endpoint`, `${issuer}/oauth/${path}`],
+      [`${name}_endpoint_auth_methods_supported`, ['client_secret_basic', 'client_secret_post']],
+    ]);
+    return {
+      issuer,
+      ...Object.fromEntries(described),
+      grant_types_supported: grantTypes,
+      response_types_supported: [],
+      scopes_supported: allScopes,
+    };
+  }
+
+  private async admit(http: FastifyRequest, { withQuery } = { withQuery: false }): Promise<ClientRequest> {
+    const methods = withQuery ? ['GET', 'POST'] : ['POST'];
+    if (!methods.includes(http.method)) {
+      throw new OAuthError('invalid_request', 'Use POST.', 405, { allow: methods.join(', ') });
+    }
+    const parameters = new Parameters(http, { withQuery });
+    const visit = visitOf(http);
+    const client = await this.clients.authenticate(clientCredentialsOf(http.headers.authorization, parameters), visit);
+    return { client, parameters, visit };
+  }
+}

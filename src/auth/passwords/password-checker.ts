@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../../platform/config/settings.js';
+import { Database } from '../../platform/database/database.js';
+import { newSecret } from '../secrets.js';
+import { hashPassword } from './argon2.js';
+import { matchesHash, parseStoredHash, type StoredHash } from './stored-hash.js';
+
+/** One absurd row must not make every failed login take minutes. */
+const dearestDecoyCost = 14;
+
+/**
+ * Compares a password with a stored hash so that every failure costs the same work, whether the account is unknown or
+ * has any kind of hash: one argon2 check, and one bcrypt check where bcrypt hashes were carried over.
+ */
+@Injectable()
+export class PasswordChecker {
+  private readonly decoys = new Map<'argon2' | 'bcrypt', StoredHash>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
+
+  async matches(stored: string | undefined, password: string): Promise<boolean> {
+    const { siteSecret } = this.settings.auth;
+    const hash = parseStoredHash(stored ?? '');
+    this.keepIfDearest(hash);
+    if (await matchesHash(hash, password, siteSecret)) return true;
+
+    if (!this.decoys.has('argon2')) await this.findDecoys();
+    for (const [kind, decoy] of this.decoys) {
+      if (kind !== hash.kind) await matchesHash(decoy, password, siteSecret);
+    }
+    return false;
+  }
+
+  private async findDecoys(): Promise<void> {
+    const samples = await this.database.query<{ password: string }>(
+      `select min(password) as password from users
+       where password ~ '^(\\{bcrypt\\})?\\$2' group by substring(password from '\\$(\\d\\d)\\$')`,
+    );
+    for (const { password } of samples) this.keepIfDearest(parseStoredHash(password));
+    this.decoys.set('argon2', { kind: 'argon2', value: await hashPassword(newSecret()) });
+  }
+
+  private keepIfDearest(hash: StoredHash): void {
+    if (hash.kind !== 'bcrypt' || bcryptCost(hash) > dearestDecoyCost) return;
+    const kept = this.decoys.get('bcrypt');
+    if (!kept || bcryptCost(hash) > bcryptCost(kept)) this.decoys.set('bcrypt', hash);
+  }
+}
+
+function bcryptCost(hash: StoredHash): number {
+  return Number(hash.value.slice(4, 6));
+}

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+
+const wholeSeconds = z
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1);
+
+const origin = z
+  .string()
+  .refine((text) => /^https?:/.test(text) && URL.canParse(text) && new URL(text).origin === text, {
+    error: 'expected an origin such as https://app.example.com, with no path',
+  });
+
+/** The client secret and the user's token travel to these. */
+const providerUrl = z
+  .url({ protocol: /^https?$/, abort: true })
+  .refine((url) => url.startsWith('https:') || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname), {
+    error: 'expected https, unless the provider is on this machine',
+  });
+
+const provider = z.strictObject({
+  label: z.string().min(1).optional(),
+  authorizationUrl: providerUrl,
+  tokenUrl: providerUrl,
+  userInfoUrl: providerUrl,
+  clientId: z.string().min(1),
+  clientSecret: z.string().min(1),
+  scopes: z.array(z.string()).default(['openid', 'profile']),
+  subjectClaim: z.string().min(1).default('sub'),
+  usernameClaim: z.string().min(1).default('preferred_username'),
+  createUsers: z.boolean().default(false),
+  roles: z.array(z.string()).default(['ROLE_USER']),
+});
+
+export type ProviderSettings = z.output<typeof provider>;
+
+// Its users are named `<provider>:<name>`, and logs name a client `client:<id>`.
+const providerName = z.string().regex(/^(?!client$)[a-z][a-z0-9_-]{0,31}$/);
+
+export const auth = z.strictObject({
+  sessionIdleSeconds: wholeSeconds,
+  sessionSeconds: wholeSeconds,
+  rememberMeSeconds: wholeSeconds,
+  graceSeconds: z.int().min(0).max(600),
+  failuresPerAccount: z.int().positive(),
+  failuresPerAddress: z.int().positive(),
+  failureWindowSeconds: wholeSeconds,
+  sweepSeconds: z.int().min(1).max(86_400),
+  trustedOrigins: z.array(origin),
+  siteSecret: z.string(),
+  providers: z.record(providerName, provider, {
+    error: ({ code }) =>
+      code === 'invalid_key' ? 'expected a name of small letters, digits, - and _, other than "client"' : undefined,
+  }),
+});
+
+export const oauth = z.strictObject({
+  accessTokenSeconds: wholeSeconds,
+  refreshTokenSeconds: wholeSeconds,
+  allowGet: z.boolean(),
+});
