@@ -40,8 +40,8 @@ export async function noteReferenceChanges(
   const identity = (row: StoredRow): string =>
     identityOf(relation.target.key, Object.values(keyOf(relation.target, row)));
   for (const { draft, mentions } of changed) {
-    const rows = mentions?.flatMap((mention) => identify(mention, draft, relation.target === entity) ?? []);
-    if (!rows || rows.length !== mentions?.length) continue;
+    const rows = mentions?.map((mention) => identify(mention, draft, relation.target === entity));
+    if (!rows?.every((row) => row !== undefined)) continue;
     const wanted = new Map(rows.map((row) => [identity(row), keyOf(relation.target, row)]));
     const before = storedRows(reference, draft);
     if (before?.length === wanted.size && before.every((row) => wanted.has(identity(row)))) continue;

@@ -27,6 +27,7 @@ export function csvTable(utf8: Buffer, isColumnName: IsColumnName, named: string
   // Excel obeys a first line such as `sep=;`, and does not show it as a row.
   const hint = /^"?sep=([,;\t|])"?(?:\r\n|\n|\r)/i.exec(utf8.toString('latin1', 0, 16));
   const text = utf8.subarray(hint?.[0].length ?? 0);
+  if (text.length <= HEAD_BYTES && !/[^\s,;|"]/.test(text.toString())) throw refusal(fault('empty'));
   const given = named ?? hint?.[1];
   const trials = (given ? [given] : Object.values(delimiters)).flatMap((each) =>
     tryDelimiter(text, each, isColumnName),
@@ -35,7 +36,7 @@ export function csvTable(utf8: Buffer, isColumnName: IsColumnName, named: string
     (a, b) =>
       b.header.known - a.header.known || b.header.row.cells.length - a.header.row.cells.length || a.spill - b.spill,
   );
-  if (!best) throw refusal(fault(/[^\s,;|"]/.test(text.toString('utf8', 0, HEAD_BYTES)) ? 'noHeader' : 'empty'));
+  if (!best) throw refusal(fault('noHeader'));
   return { header: best.header.row, delimiter: best.delimiter, rows: rowsBelow(best.header.row, text, best.delimiter) };
 }
 
