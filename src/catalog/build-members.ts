@@ -94,7 +94,8 @@ function linkOf(relation: RelationMetadata): Link {
       ? [owner.joinColumns, owner.inverseJoinColumns]
       : [owner.inverseJoinColumns, owner.joinColumns];
     const table = qualifiedName(junction.schema, junction.tableName);
-    return { kind: 'table', table, on: ours.map(towardsForeignKey), onward: theirs.map(fromForeignKey) };
+    const [on, onward] = [ours.map(towardsForeignKey), theirs.map(fromForeignKey)];
+    return { kind: 'table', table, on, onward, owning: relation.isOwning };
   }
   return relation.isOwning
     ? { kind: 'outgoing', on: owner.joinColumns.map(fromForeignKey) }

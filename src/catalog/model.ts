@@ -82,6 +82,8 @@ export type Link =
       readonly table: string;
       readonly on: readonly ColumnPair[];
       readonly onward: readonly ColumnPair[];
+      /** This side declares the table with `@JoinTable`. A change of the links is a change of its rows. */
+      readonly owning?: boolean;
     };
 
 export interface Relation extends MemberBase {
