@@ -7,8 +7,8 @@ import { exclusively, readIfPresent, runTool, toStderr } from './processes.js';
 const targets = [
   {
     name: 'server',
-    source: 'src',
-    inputs: ['tsconfig.json', 'package-lock.json'],
+    project: 'tsconfig.json',
+    inputs: ['src', 'tsconfig.json', 'package-lock.json'],
     output: 'dist/main.js',
     async build() {
       // Types are left to `npm run check` and the editor, which makes a start several times quicker.
@@ -18,8 +18,8 @@ const targets = [
   },
   {
     name: 'console',
-    source: 'web',
-    inputs: ['src/query/syntax', 'src/platform/errors', 'locales', 'package-lock.json'],
+    project: 'web/vite.config.ts',
+    inputs: ['web', 'src/query/syntax', 'src/platform/errors', 'locales', 'package-lock.json'],
     output: 'dist/web',
     build: () =>
       runTool('vite', ['build', '--config', 'web/vite.config.ts', '--logLevel', 'warn'], {
@@ -37,16 +37,17 @@ export function filesUnder(path) {
 }
 
 /** By content, since git and file copies give no dependable times. */
-function fingerprint({ source, inputs }) {
+function fingerprint({ inputs }) {
   const hash = createHash('sha256');
-  for (const file of [source, ...inputs].flatMap(filesUnder)) hash.update(`${file}\0`).update(readFileSync(file));
+  for (const file of inputs.flatMap(filesUnder)) hash.update(`${file}\0`).update(readFileSync(file));
   return hash.digest('hex');
 }
 
 const stampOf = (target) => `dist/.${target.name}-inputs`;
 
 function isStale(target) {
-  if (!existsSync(target.source)) return false;
+  // An application may do without the console.
+  if (!existsSync(target.project)) return false;
   return !existsSync(target.output) || readIfPresent(stampOf(target)) !== fingerprint(target);
 }
 

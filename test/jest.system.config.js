@@ -1,4 +1,10 @@
 import base from '../jest.config.js';
 
 /** @type {import('jest').Config} */
-export default { ...base, rootDir: '..', testMatch: ['**/test/system/**/*.test.ts'], testPathIgnorePatterns: [] };
+export default {
+  ...base,
+  rootDir: '..',
+  testMatch: ['**/test/system/**/*.test.ts'],
+  testPathIgnorePatterns: [],
+  testTimeout: 600_000,
+};

@@ -1,8 +1,10 @@
 import { Command } from 'commander';
 import { demoClients, demoUsers } from '../auth/demo-logins.js';
+import { loadSettings } from '../platform/config/load-settings.js';
 import { isDemoProfile } from '../platform/config/profile.js';
+import { requireFreePort } from '../platform/http/listen.js';
 import type { App } from '../wiring/assemble-app.js';
-import { createApp } from '../wiring/create-app.js';
+import { createAppWith } from '../wiring/create-app.js';
 import { profileOf } from './environment.js';
 
 /** How long closing the pools may take, once the requests have had their time. */
@@ -16,7 +18,9 @@ export function serveCommand(): Command {
 
 async function serve(profile: string | undefined): Promise<void> {
   const parent = process.ppid;
-  const app = await createApp({ profile });
+  const settings = loadSettings({ profile });
+  await requireFreePort(settings.server);
+  const app = await createAppWith(settings);
   try {
     const stopRequested = Promise.race([signalled(), orphanedByNpm(parent)]);
     announce(app, await app.listen());
@@ -26,7 +30,7 @@ async function serve(profile: string | undefined): Promise<void> {
       app.log.error('did not stop in time');
       process.exit(1);
     };
-    setTimeout(giveUp, (app.settings.server.shutdownSeconds + closingSeconds) * 1000).unref();
+    setTimeout(giveUp, (settings.server.shutdownSeconds + closingSeconds) * 1000).unref();
     await app.close();
   }
 }

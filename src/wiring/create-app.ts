@@ -1,5 +1,6 @@
 import type { DestinationStream } from 'pino';
 import { loadSettings, type SettingsSources } from '../platform/config/load-settings.js';
+import type { Settings } from '../platform/config/settings.js';
 import { createLog } from '../platform/logging/log.js';
 import type { App } from './assemble-app.js';
 import { Cleanup } from './cleanup.js';
@@ -14,7 +15,10 @@ export interface AppOptions extends SettingsSources {
 
 /** Reads the settings, reaches and migrates the database, and builds the application. It does not listen yet. */
 export async function createApp(options: AppOptions = {}): Promise<App> {
-  const settings = loadSettings(options);
+  return createAppWith(loadSettings(options), options);
+}
+
+export async function createAppWith(settings: Settings, options: AppOptions = {}): Promise<App> {
   const log = await createLog(settings.log, options.logDestination);
   const cleanup = new Cleanup();
   return cleanup.unlessItSucceeds(async () => {

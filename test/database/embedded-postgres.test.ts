@@ -1,23 +1,21 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { existsSync, realpathSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { startEmbeddedPostgres } from '../../src/platform/database/embedded/embedded-postgres.js';
 import { packageRoot } from '../../src/platform/package-root.js';
 import { runSql } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
+import { keeperPid, postmasterPid } from '../support/postgres-faults.js';
+import { scratchFolder } from '../support/server-process.js';
 
-const parent = realpathSync(mkdtempSync(join(tmpdir(), 'keelson embedded ')));
+const parent = scratchFolder();
 const dataDir = join(parent, 'my data');
-const serverPid = () => parseInt(readFileSync(join(dataDir, 'postgres/postmaster.pid'), 'utf8'));
 const notes = (url: string) => runSql(url, 'select body from notes');
 const KEPT = [{ body: 'kept' }];
 
 beforeAll(async () => {
-  chmodSync(parent, 0o755);
   // Three first starts at once must agree on one cluster and one server.
   const servers = await Promise.all([1, 2, 3].map(() => startEmbeddedPostgres({ dataDir })));
   expect(new Set(servers.map(({ url }) => url)).size).toBe(1);
@@ -62,21 +60,20 @@ test('stops when its user is killed', async () => {
 
 test('replaces a server whose keeper was killed', async () => {
   await startEmbeddedPostgres({ dataDir });
-  const orphan = serverPid();
-  const claim = readdirSync(dataDir).find((name) => name.startsWith('keeper-'));
-  process.kill(JSON.parse(readFileSync(join(dataDir, String(claim)), 'utf8')).pid, 'SIGKILL');
+  const orphan = postmasterPid(dataDir);
+  process.kill(keeperPid(dataDir), 'SIGKILL');
   const server = await startEmbeddedPostgres({ dataDir });
-  expect(serverPid()).not.toBe(orphan);
+  expect(postmasterPid(dataDir)).not.toBe(orphan);
   expect(await notes(server.url)).toEqual(KEPT);
   await server.stop();
 });
 
 test('starts a killed server again at the same address', async () => {
   const server = await startEmbeddedPostgres({ dataDir });
-  const killed = serverPid();
+  const killed = postmasterPid(dataDir);
   process.kill(killed, 'SIGKILL');
   await eventually(async () => expect(await notes(server.url)).toEqual(KEPT));
-  expect(serverPid()).not.toBe(killed);
+  expect(postmasterPid(dataDir)).not.toBe(killed);
   await server.stop();
 });
 

@@ -1,4 +1,5 @@
-import { request, type IncomingHttpHeaders } from 'node:http';
+import { request as httpRequest, type IncomingHttpHeaders } from 'node:http';
+import { request as httpsRequest } from 'node:https';
 
 export interface RequestOptions {
   headers?: Record<string, string>;
@@ -55,6 +56,7 @@ export class HttpClient {
     };
     const { signal, localAddress } = options;
     const prefix = new URL(this.url).pathname.replace(/\/$/, '');
+    const request = this.url.startsWith('https:') ? httpsRequest : httpRequest;
     return new Promise((resolve, reject) => {
       request(this.url, { method, path: prefix + path, headers, signal, localAddress }, (response) => {
         response

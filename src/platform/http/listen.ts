@@ -1,5 +1,6 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import type { AddressInfo } from 'node:net';
+import { createServer, type AddressInfo } from 'node:net';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import type { Settings } from '../config/settings.js';
@@ -8,7 +9,20 @@ import { StartupError } from '../errors/startup-error.js';
 /** Listens on the configured host and port, and gives the address to open. */
 export async function listen(server: FastifyInstance, settings: Settings['server']): Promise<string> {
   const { host, port, basePath, tls } = settings;
-  await server.listen({ host, port }).catch((cause: NodeJS.ErrnoException) => {
+  await server.listen({ host, port }).catch(explainRefusal(settings));
+  const { port: boundPort } = server.server.address() as AddressInfo;
+  return `${tls.certFile ? 'https' : 'http'}://${reachableHost(host)}:${boundPort}${basePath}`;
+}
+
+/** Tried before the database is touched: a second start in the test profile would wipe that of the first. */
+export async function requireFreePort(settings: Settings['server']): Promise<void> {
+  const probe = createServer((socket) => socket.destroy()).listen(settings.port, settings.host);
+  await once(probe, 'listening').catch(explainRefusal(settings));
+  await once(probe.close(), 'close');
+}
+
+function explainRefusal({ host, port }: Settings['server']): (cause: NodeJS.ErrnoException) => never {
+  return (cause) => {
     if (cause.syscall === undefined) throw cause;
     throw new StartupError(
       cause.code === 'EADDRINUSE'
@@ -16,9 +30,7 @@ export async function listen(server: FastifyInstance, settings: Settings['server
         : `Cannot listen on ${host}, port ${port} (${cause.code}): check HOST and PORT.`,
       { cause },
     );
-  });
-  const { port: boundPort } = server.server.address() as AddressInfo;
-  return `${tls.certFile ? 'https' : 'http'}://${reachableHost(host)}:${boundPort}${basePath}`;
+  };
 }
 
 function reachableHost(host: string): string {
