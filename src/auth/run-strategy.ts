@@ -18,7 +18,10 @@ export function runStrategy<User>(
   options: AuthenticateOptions & { callbackURL?: string } = {},
 ): Promise<Outcome<User>> {
   return new Promise((resolve, reject) => {
-    const authenticate = passport.authenticate(strategy, options, (error: Error | null, user?: User | false) => {
+    // Passport puts this request's callbacks on the object that it is given. Shared, it would hand one caller's
+    // identity to another.
+    const own = Object.create(strategy) as Strategy;
+    const authenticate = passport.authenticate(own, options, (error: Error | null, user?: User | false) => {
       if (error) reject(error);
       else resolve(user ? { kind: 'success', user } : { kind: 'failure' });
     }) as Middleware;
