@@ -1,0 +1,92 @@
+import { useEffect, useState } from 'preact/hooks';
+import { isRelation, type Entity } from '../api/catalog.js';
+import { fetchRows, mutate } from '../api/data.js';
+import { ApiError, problemOf } from '../api/problem.js';
+import { numberSeparators } from '../i18n/format.js';
+import { t } from '../i18n/texts.js';
+import { loginExpired } from '../shell/expiry.js';
+import { useSession } from '../shell/session.js';
+import { Stored } from '../shell/storage.js';
+import { pick, type Row } from '../values/row.js';
+import { Draft, type Edits, type Input } from './draft.js';
+import { rowStatement } from './statements.js';
+
+interface State {
+  readonly stored: Row | undefined;
+  readonly edits: Edits;
+  /** Set once somebody else's save has been merged in: the members that both changed. */
+  readonly contested?: readonly string[];
+}
+
+export interface RowEditor {
+  readonly draft: Draft;
+  readonly contested: State['contested'];
+  readonly edit: (name: string, input?: Input) => void;
+  /** `incomplete` names the controls whose text the browser withholds, such as half a date. */
+  readonly save: (incomplete: readonly string[]) => Promise<void>;
+  readonly remove: () => Promise<void>;
+}
+
+export function useRowEditor(entity: Entity, loaded: Row | undefined): RowEditor {
+  const { catalog, user } = useSession();
+  const key = loaded && pick(loaded, entity.key);
+  const rescued = new Stored<State>('sessionStorage', JSON.stringify(['draft', user.username, entity.name, key]));
+  const [state, setState] = useState<State>(() => rescued.read() ?? { stored: loaded, edits: {} });
+  const draft = new Draft(catalog, entity, state.stored, state.edits, numberSeparators());
+
+  useEffect(() => rescued.clear(), []);
+  useEffect(() => {
+    // Typing outlives an expired login and a reload is asked about. Passwords are never put in storage.
+    const kept = draft.changed.filter((member) => isRelation(member) || member.readable).map(({ name }) => name);
+    const rescue = (): void => {
+      rescued.write({ stored: state.stored, edits: pick(state.edits, kept) as Edits });
+      removeEventListener('beforeunload', warn);
+    };
+    const warn = (event: Event): void => {
+      if (draft.changed.length > 0) event.preventDefault();
+    };
+    addEventListener(loginExpired, rescue);
+    addEventListener('beforeunload', warn);
+    return () => {
+      removeEventListener(loginExpired, rescue);
+      removeEventListener('beforeunload', warn);
+    };
+  }, [state]);
+
+  const edit = (name: string, input?: Input): void =>
+    setState(({ stored, edits: { [name]: _, ...others }, contested }) =>
+      input === undefined
+        ? { stored, edits: others, contested: contested?.filter((other) => other !== name) }
+        : { stored, edits: { ...others, [name]: input }, contested },
+    );
+
+  /** After a version conflict the latest row goes under the typing, and the next attempt can succeed. */
+  const write = async (operator: 'ADD' | 'SET' | 'REMOVE', operand: Row): Promise<void> => {
+    try {
+      await mutate(entity.name, operator, operand);
+    } catch (error) {
+      const isStale = key && problemOf(error).code === 'conflict.version';
+      const [latest] = isStale ? await fetchRows(rowStatement(catalog, entity, key)) : [];
+      if (latest) {
+        setState(({ stored, edits }) => {
+          const mine = new Draft(catalog, entity, stored, edits, numberSeparators());
+          const changed = mine.changed.map(({ name }) => name);
+          return { stored: latest, edits: pick(edits, changed) as Edits, contested: mine.contestedBy(latest) };
+        });
+      }
+      throw error;
+    }
+  };
+
+  const save = async (incomplete: readonly string[]): Promise<void> => {
+    const { operand, unparsed } = draft.operand();
+    const errors = [
+      ...incomplete.map((name) => ({ name, detail: t('form.incomplete') })),
+      ...unparsed.map((name) => ({ name, detail: t('form.badJson') })),
+    ].map(({ name, detail }) => ({ path: `operations[0].operand.${name}`, code: 'validation', detail }));
+    if (errors.length > 0) throw new ApiError({ status: 400, code: 'validation', detail: t('form.invalid'), errors });
+    if (!key || draft.changed.length > 0) await write(key ? 'SET' : 'ADD', operand);
+  };
+
+  return { draft, contested: state.contested, edit, save, remove: () => write('REMOVE', draft.identity) };
+}
