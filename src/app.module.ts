@@ -1,6 +1,7 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AuthModule } from './auth/auth.module.js';
 import type { EntityClass } from './platform/database/database.js';
+import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
 import type { Domain } from './wiring/domain.js';
 
@@ -15,6 +16,7 @@ export class AppModule {
       imports: [
         PlatformModule.with(platform),
         AuthModule,
+        PagesModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,
       ],

@@ -33,7 +33,8 @@ export class Draft {
   isEditable(member: Member): boolean {
     if (!member.writable || (!isRelation(member) && member.managed)) return false;
     if (!this.stored) return this.entity.operators.includes('ADD');
-    return this.entity.operators.includes('SET') && !this.entity.key.includes(member.name);
+    const isFixed = this.entity.key.includes(member.name) || (!isRelation(member) && member.immutable);
+    return this.entity.operators.includes('SET') && !isFixed;
   }
 
   input(member: Member): Input {

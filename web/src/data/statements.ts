@@ -129,3 +129,12 @@ export function childrenStatement(entity: Entity, key: Row, target: string, inve
   const { where, params } = keyFilter(entity, key, inverse);
   return { query: `select *\nfrom ${pathText(target)}\nwhere ${where}`, params };
 }
+
+/** The titles of rows whose key is one field. */
+export function titlesStatement(entity: Entity, keys: readonly unknown[]): Statement {
+  const names = namingFields(entity).map((name) => pathText(name));
+  return {
+    query: `select ${names.join(', ')} from ${pathText(entity.name)} where ${names[0]} in :keys`,
+    params: { keys },
+  };
+}
