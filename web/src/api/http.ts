@@ -1,5 +1,5 @@
 import { language, t } from '../i18n/texts.js';
-import { logInAgain } from '../shell/expiry.js';
+import { logInAgain } from '../shell/return-address.js';
 import { ApiError, type ProblemBody } from './problem.js';
 
 /** Names the page's language, which another tab may since have changed in the cookie. */

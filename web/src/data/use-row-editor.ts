@@ -4,7 +4,7 @@ import { fetchRows, mutate } from '../api/data.js';
 import { ApiError, problemOf } from '../api/problem.js';
 import { numberSeparators } from '../i18n/format.js';
 import { t } from '../i18n/texts.js';
-import { loginExpired } from '../shell/expiry.js';
+import { loginExpired } from '../shell/return-address.js';
 import { useSession } from '../shell/session.js';
 import { Stored } from '../shell/storage.js';
 import { pick, type Row } from '../values/row.js';

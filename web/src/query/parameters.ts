@@ -24,7 +24,7 @@ export function parametersOf(query: string): Parameter[] {
 /** Values are sent as text: the server gives each the type of what it is compared with. */
 export function parameterValues(query: string, inputs: ParameterInputs): Record<string, unknown> {
   return Object.fromEntries(
-    parametersOf(query).map(({ name, isList }) => {
+    parametersOf(query).map(({ name, isList }): [string, unknown] => {
       const input = inputs.get(name) ?? '';
       if (input === '') return [name, null];
       if (isList) return [name, listOf(input)];

@@ -3,7 +3,7 @@ import { useContext } from 'preact/hooks';
 import type { Catalog } from '../api/catalog.js';
 import { call } from '../api/http.js';
 import { installTexts, type Texts } from '../i18n/texts.js';
-import { logInAgain } from './expiry.js';
+import { logInAgain } from './return-address.js';
 
 export interface User {
   readonly username: string;

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { languageName } from '../i18n/format.js';
 import { t } from '../i18n/texts.js';
-import logo from '../logo.svg';
+import logo from '../../login/icon.svg';
 import { IconButton } from '../ui/button.js';
 import { Icon, type IconName } from '../ui/icon.js';
 import { hrefOf, type Route } from './route.js';
