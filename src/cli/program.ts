@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { packageRoot } from '../platform/package-root.js';
+import { clientCommand } from './client.js';
 import { migrateCommand } from './migrate.js';
 import { serveCommand } from './serve.js';
+import { userCommand } from './user.js';
 
 export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
@@ -12,7 +14,9 @@ export function createProgram(): Command {
     .option('--profile <name>', 'dev, test, prod or another file in config/ (default: $ENV)')
     .configureHelp({ showGlobalOptions: true })
     .addCommand(serveCommand())
-    .addCommand(migrateCommand());
+    .addCommand(migrateCommand())
+    .addCommand(userCommand())
+    .addCommand(clientCommand());
   inheritSettings(program);
   return program;
 }

@@ -9,7 +9,7 @@ const keptSeconds = 3600;
 const placeholder = 'http://keelson.invalid';
 
 /** The address as a browser would read it, if that is a page of this application other than the login's own. */
-export function localAddress(address: string | undefined, basePath: string): string | undefined {
+function localAddress(address: string | undefined, basePath: string): string | undefined {
   if (!address?.startsWith('/') || !URL.canParse(address, placeholder)) return undefined;
   const { origin, pathname, search, hash } = new URL(address, placeholder);
   // `/.//other.example` stays on this origin when parsed once, and leaves it when a browser parses the result.
@@ -39,13 +39,22 @@ export class ReturnAddress {
     if (local !== undefined) this.site.setCookie(reply, 'keelson_return', local, keptSeconds);
   }
 
+  keepFragment(reply: FastifyReply, fragment: string | undefined): void {
+    if (fragment)
+      this.keep(
+        reply,
+        this.kept(reply.request).replace(/#.*|$/, () => `#${fragment}`),
+      );
+  }
+
   follow(reply: FastifyReply): FastifyReply {
-    const address = this.kept(reply.request) ?? `${this.site.basePath}/index.html`;
+    const address = this.kept(reply.request);
     this.site.clearCookie(reply, 'keelson_return');
     return reply.redirect(address, 302);
   }
 
-  private kept(request: FastifyRequest): string | undefined {
-    return localAddress(cookieOf(request, 'keelson_return'), this.site.basePath);
+  private kept(request: FastifyRequest): string {
+    const { basePath } = this.site;
+    return localAddress(cookieOf(request, 'keelson_return'), basePath) ?? `${basePath}/index.html`;
   }
 }

@@ -4,6 +4,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunc
 import { Settings } from '../../platform/config/settings.js';
 import { message, Problem } from '../../platform/errors/problem.js';
 import { isApiRequest } from '../../platform/http/request-path.js';
+import { httpsOnly, securityHeaders } from '../../platform/http/security-headers.js';
 import { BrowserLogins } from '../browser/browser-logins.js';
 import { ReturnAddress } from '../browser/return-address.js';
 import { CallerCache } from '../caller-cache.js';
@@ -12,7 +13,6 @@ import { cookieOf, Site } from '../site.js';
 import { BearerStrategy } from './bearer.strategy.js';
 import { allowOrigins, isForeign } from './cross-origin.js';
 import { badToken, isReading, noLogin, refusalOf } from './refusals.js';
-import { httpsOnly, securityHeaders } from './security-headers.js';
 
 /**
  * Every request passes here first. It is a Fastify hook rather than a Nest guard, so that it runs before a body is

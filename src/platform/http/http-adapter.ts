@@ -8,6 +8,7 @@ import { acceptBodies } from './body.js';
 import { readCertificate } from './listen.js';
 import type { ProblemFilter } from './problem-filter.js';
 import { withoutBasePath } from './request-path.js';
+import { securityHeaders } from './security-headers.js';
 
 /** A client has this long to send its request, which leaves time for a large upload on a slow line. */
 const requestMilliseconds = 300_000;
@@ -22,7 +23,8 @@ export function createHttpAdapter(settings: Settings, log: Log, problems: Proble
     requestTimeout: requestMilliseconds,
     trustProxy: trustProxy.length > 0 && trustProxy,
     rewriteUrl: basePath === '' ? undefined : (request) => withoutBasePath(request.url ?? '/', basePath),
-    frameworkErrors: (error, request, reply) => problems.answer(error, request, reply),
+    // An address that cannot be decoded reaches no hook.
+    frameworkErrors: (error, request, reply) => problems.answer(error, request, reply.headers(securityHeaders)),
   };
   const https = readCertificate(settings.server.tls);
   const adapter = new FastifyAdapter(https ? { ...options, https } : options);

@@ -1,0 +1,85 @@
+import { Command, InvalidArgumentError } from 'commander';
+import { grantTypes, isGrantType } from '../auth/oauth/grants/grant.js';
+import { allScopes, scopesOfClient, splitList } from '../auth/oauth/scopes.js';
+import { hashPassword } from '../auth/passwords/argon2.js';
+import { newSecret } from '../auth/secrets.js';
+import { StartupError } from '../platform/errors/startup-error.js';
+import { accountName, columns, readNewHash, report } from './accounts.js';
+
+interface AddOptions {
+  readonly grants: string[];
+  readonly scopes: string[];
+  readonly roles?: string[];
+  readonly accessSeconds?: number;
+  readonly refreshSeconds?: number;
+  readonly secretStdin?: true;
+}
+
+export function clientCommand(): Command {
+  const client = new Command('client').description('manage OAuth2 clients');
+  client
+    .command('add')
+    .description('add a client, and print its new secret this once')
+    .argument('<id>', 'its client_id', accountName)
+    .option('--grants <list>', `any of ${grantTypes.join(',')}`, grantList, ['client_credentials'])
+    .option('--scopes <list>', 'the most that its tokens may have', splitList, [...allScopes])
+    .option('--roles <list>', 'the roles of its own tokens (default: none)', splitList)
+    .option('--access-seconds <n>', 'how long its access tokens last (default: oauth.accessTokenSeconds)', seconds)
+    .option('--refresh-seconds <n>', 'how long its refresh tokens last (default: oauth.refreshTokenSeconds)', seconds)
+    .option('--secret-stdin', 'take the secret from a prompt or standard input instead')
+    .action(add);
+  client.command('remove').description('remove a client and end its tokens').argument('<id>').action(remove);
+  client.command('list').description('list the clients').action(list);
+  return client;
+}
+
+function add(id: string, options: AddOptions, command: Command): Promise<void> {
+  return report(command, async (database, settings) => {
+    const { grants, scopes, roles = [], accessSeconds, refreshSeconds, secretStdin } = options;
+    const secret = secretStdin ? undefined : newSecret();
+    const hash = secret === undefined ? await readNewHash('Secret', settings) : await hashPassword(secret);
+    const added = await database.query(
+      `insert into oauth_client_details (client_id, client_secret, authorized_grant_types, scope, authorities,
+         access_token_validity, refresh_token_validity)
+       values ($1, $2, $3, $4, $5, $6, $7) on conflict do nothing returning 1`,
+      [id, hash, grants.join(','), scopes.join(','), roles.join(','), accessSeconds, refreshSeconds],
+    );
+    if (added.length === 0) throw new StartupError(`The client ${id} exists. Remove it first, or choose another id.`);
+    return secret === undefined ? `Added ${id}.` : `Added ${id}. Its secret cannot be shown again:\n${secret}`;
+  });
+}
+
+function remove(id: string, _options: object, command: Command): Promise<void> {
+  return report(command, async (database) => {
+    const removed = await database.query('delete from oauth_client_details where client_id = $1 returning 1', [id]);
+    if (removed.length === 0) throw new StartupError(`There is no client ${id}.`);
+    return `Removed ${id}, and ended its tokens.`;
+  });
+}
+
+function list(_options: object, command: Command): Promise<void> {
+  return report(command, async (database) => {
+    const clients = await database.query<{ id: string } & Record<'grants' | 'scope' | 'roles', string | null>>(
+      `select client_id as id, authorized_grant_types as grants, scope, authorities as roles
+       from oauth_client_details order by client_id`,
+    );
+    const rows = clients.map(({ id, grants, scope, roles }) => [
+      id,
+      grants ?? '',
+      scopesOfClient(scope).join(','),
+      roles ?? '',
+    ]);
+    return columns([['CLIENT', 'GRANTS', 'SCOPES', 'ROLES'], ...rows]);
+  });
+}
+
+function grantList(text: string): string[] {
+  const grants = splitList(text);
+  if (!grants.every(isGrantType)) throw new InvalidArgumentError(`The grants are ${grantTypes.join(', ')}.`);
+  return grants;
+}
+
+function seconds(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number of seconds, from 1.');
+  return Number(text);
+}
