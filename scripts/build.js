@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureInstalled } from './install.js';
-import { exclusively, readIfPresent, runTool, toStderr } from './processes.js';
+import { exclusively } from './lock.js';
+import { readIfPresent, runTool, toStderr } from './processes.js';
 
 const targets = [
   {

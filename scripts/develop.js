@@ -6,11 +6,12 @@ import { ensureBuilt, filesUnder } from './build.js';
 import { ensureInstalled } from './install.js';
 import { CommandFailed } from './processes.js';
 
-const WATCHED = ['src', 'web', 'config', 'locales', 'migrations', 'package-lock.json', 'tsconfig.json'];
+const watched = ['src', 'web', 'config', 'locales', 'migrations', 'package-lock.json', 'tsconfig.json'];
 
 /** Polled, since file events do not cross into a virtual machine's or a container's shared folder. */
 function snapshot() {
-  return WATCHED.flatMap(filesUnder)
+  return watched
+    .flatMap(filesUnder)
     .map((file) => `${file} ${statSync(file, { throwIfNoEntry: false })?.mtimeMs}`)
     .join('\n');
 }

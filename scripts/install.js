@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { exclusively, readIfPresent, run, runNode, toStderr } from './processes.js';
+import { exclusively } from './lock.js';
+import { readIfPresent, run, runNode, toStderr } from './processes.js';
 
 const readJson = (file) => JSON.parse(readIfPresent(file) ?? '{}');
 

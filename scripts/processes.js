@@ -1,10 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { readFileSync } from 'node:fs';
 
-const SIGNALS = ['SIGINT', 'SIGTERM'];
-const LOCK_FILE = 'dist/.lock';
+const signals = ['SIGINT', 'SIGTERM'];
 const tools = {
   eslint: 'eslint/bin/eslint.js',
   prettier: 'prettier/bin/prettier.cjs',
@@ -25,9 +23,9 @@ export class CommandFailed extends Error {
 export async function run(command, args, options) {
   const child = spawn(command, args, { stdio: 'inherit', ...options });
   const passOn = (signal) => child.kill(signal);
-  for (const signal of SIGNALS) process.on(signal, passOn);
+  for (const signal of signals) process.on(signal, passOn);
   const [exitCode] = await once(child, 'exit');
-  for (const signal of SIGNALS) process.off(signal, passOn);
+  for (const signal of signals) process.off(signal, passOn);
   if (exitCode !== 0) throw new CommandFailed(command, exitCode);
 }
 
@@ -40,35 +38,5 @@ export function readIfPresent(file) {
   } catch (error) {
     if (error.code === 'ENOENT') return undefined;
     throw error;
-  }
-}
-
-/** Two commands in two terminals must not install or build over each other. A dead holder's lock is taken over. */
-export async function exclusively(work) {
-  mkdirSync('dist', { recursive: true });
-  while (!takeLock()) await sleep(200);
-  try {
-    await work();
-  } finally {
-    rmSync(LOCK_FILE, { force: true });
-  }
-}
-
-function takeLock() {
-  try {
-    writeFileSync(LOCK_FILE, String(process.pid), { flag: 'wx' });
-    return true;
-  } catch (error) {
-    if (error.code !== 'EEXIST') throw error;
-    if (!isAnotherProcess(Number(readIfPresent(LOCK_FILE)))) rmSync(LOCK_FILE, { force: true });
-    return false;
-  }
-}
-
-function isAnotherProcess(pid) {
-  try {
-    return pid > 0 && pid !== process.pid && process.kill(pid, 0);
-  } catch {
-    return false;
   }
 }

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { StartupError } from '../errors/startup-error.js';
 
-const OLDEST_SUPPORTED_VERSION = 15;
+const oldestSupportedVersion = 15;
 
 /** Runs `work` on a connection of its own. A database that cannot be used is reported in one sentence. */
 export async function withConnection<Result>(
@@ -20,10 +20,8 @@ export async function withConnection<Result>(
     });
     const { rows } = await client.query<{ server_version: string }>('show server_version');
     const version = parseInt(rows[0]?.server_version ?? '');
-    if (version < OLDEST_SUPPORTED_VERSION) {
-      throw new StartupError(
-        `${place} runs PostgreSQL ${version}, and ${OLDEST_SUPPORTED_VERSION} or later is needed.`,
-      );
+    if (version < oldestSupportedVersion) {
+      throw new StartupError(`${place} runs PostgreSQL ${version}, and ${oldestSupportedVersion} or later is needed.`);
     }
     return await work(client);
   } finally {

@@ -6,14 +6,14 @@ import { StartupError } from '../../errors/startup-error.js';
 /** Whom PostgreSQL runs as. It refuses root, so root lends it another id; anyone else runs it as themselves. */
 export type Account = { readonly uid: number; readonly gid: number } | undefined;
 
-const NOBODY = { uid: 65534, gid: 65534 };
-const SYSTEM_FOLDER = '/var/lib/keelson';
+const nobody = { uid: 65534, gid: 65534 };
+const rootsFolder = '/var/lib/keelson';
 
 /** The owner of existing data keeps it, so that one start under sudo does not lock that user out. */
 export function accountFor(cluster?: string): Account {
   if (process.getuid?.() !== 0) return undefined;
   const owner = cluster === undefined ? undefined : statSync(cluster, { throwIfNoEntry: false });
-  return owner && owner.uid !== 0 ? { uid: owner.uid, gid: owner.gid } : NOBODY;
+  return owner && owner.uid !== 0 ? { uid: owner.uid, gid: owner.gid } : nobody;
 }
 
 export function canReach(account: Account, path: string): boolean {
@@ -29,11 +29,11 @@ export function handOver(account: Account, folder: string): void {
 
 /** Where root keeps what the account could not reach elsewhere. */
 export function systemFolder(account: Account): string {
-  makeReachableFolder(SYSTEM_FOLDER);
-  if (!canReach(account, SYSTEM_FOLDER)) {
-    throw new StartupError(`PostgreSQL cannot run as root, and other users cannot enter ${SYSTEM_FOLDER}.`);
+  makeReachableFolder(rootsFolder);
+  if (!canReach(account, rootsFolder)) {
+    throw new StartupError(`PostgreSQL cannot run as root, and other users cannot enter ${rootsFolder}.`);
   }
-  return SYSTEM_FOLDER;
+  return rootsFolder;
 }
 
 /** Sets the mode of a folder that it creates, whatever the umask, and never that of an existing one. */

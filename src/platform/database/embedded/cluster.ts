@@ -10,8 +10,8 @@ import { type Account, handOver } from './account.js';
 import type { Binaries } from './binaries.js';
 import { publishFolder } from './publish-folder.js';
 
-export const SUPERUSER = 'keelson';
-const PASSWORD_FILE = 'keelson.password';
+export const superuser = 'keelson';
+const passwordFile = 'keelson.password';
 
 export interface Cluster {
   readonly folder: string;
@@ -42,23 +42,23 @@ export async function prepareCluster(cluster: Cluster): Promise<string> {
   // A copy or a restored backup has its copier's owner and mode, which PostgreSQL refuses.
   if (statSync(folder).uid === 0) handOver(account, folder);
   chmodSync(folder, 0o700);
-  return readFileSync(join(folder, PASSWORD_FILE), 'utf8');
+  return readFileSync(join(folder, passwordFile), 'utf8');
 }
 
 /** Builds it under another name, so that neither a kill nor a second start can meet half a cluster. */
 async function createCluster(cluster: Cluster): Promise<void> {
   const workshop = mkdtempSync(`${cluster.folder}-draft-`);
-  const [draft, password] = [join(workshop, 'data'), join(workshop, PASSWORD_FILE)];
+  const [draft, password] = [join(workshop, 'data'), join(workshop, passwordFile)];
   try {
     writeFileSync(password, randomBytes(24).toString('hex'), { mode: 0o600 });
     handOver(cluster.account, workshop);
-    const access = [`--username=${SUPERUSER}`, `--pwfile=${password}`, '--auth=scram-sha-256'];
+    const access = [`--username=${superuser}`, `--pwfile=${password}`, '--auth=scram-sha-256'];
     const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=und'];
     await run(cluster, workshop, 'initdb', ['-D', draft, '--no-sync', ...access, ...locale]);
     const single = ['--single', '-F', '-D', draft, '-c', 'exit_on_error=on', 'postgres'];
     await run(cluster, workshop, 'postgres', single, `create database ${cluster.database}\n`);
     if (cluster.lasting) await run(cluster, workshop, 'initdb', ['-D', draft, '--sync-only']);
-    renameSync(password, join(draft, PASSWORD_FILE));
+    renameSync(password, join(draft, passwordFile));
     publishFolder(draft, cluster.folder);
   } finally {
     rmSync(workshop, { recursive: true, force: true });

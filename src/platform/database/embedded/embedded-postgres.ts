@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { StartupError } from '../../errors/startup-error.js';
 import { accountFor } from './account.js';
 import { findBinaries } from './binaries.js';
-import { type Cluster, prepareCluster, SUPERUSER } from './cluster.js';
+import { type Cluster, prepareCluster, superuser } from './cluster.js';
 import { clusterIn, lastingFolder, throwAwayFolder } from './data-folder.js';
 import { takeLease } from './lease.js';
 
@@ -35,7 +35,7 @@ async function start(home: string, lasting: boolean): Promise<EmbeddedPostgres> 
   const cluster: Cluster = { folder, database, lasting, account, binaries: findBinaries(account) };
   const password = await prepareCluster(cluster);
   const lease = await takeLease(home, cluster);
-  const url = `postgres://${SUPERUSER}:${password}@127.0.0.1:${lease.port}/${database}`;
+  const url = `postgres://${superuser}:${password}@127.0.0.1:${lease.port}/${database}`;
   writeFileSync(join(home, 'url'), `${url}\n`, { mode: 0o600 });
   return { url, dataDir: home, stop: () => lease.release() };
 }

@@ -25,7 +25,8 @@ interface Claim {
 
 type KeeperMessage = { cluster?: string; port?: number; failure?: string };
 
-const GREETING_TIMEOUT_MS = 5000;
+/** Generous, since taking a slow keeper for a stranger would start a second one. */
+const greetingMilliseconds = 30_000;
 
 export async function takeLease(home: string, cluster: Cluster): Promise<Lease> {
   for (let attempt = 0; attempt < 5; attempt++) {
@@ -68,7 +69,7 @@ function isAlive(pid: number): boolean {
 /** A keeper names its cluster at once, and the server's port when that is ready. Anything else is not our keeper. */
 function askKeeper({ pid, leasePort }: Claim, cluster: Cluster): Promise<Lease | undefined> {
   if (pid === undefined || leasePort === undefined || !isAlive(pid)) return Promise.resolve(undefined);
-  const socket = connect({ port: leasePort, host: '127.0.0.1', timeout: GREETING_TIMEOUT_MS });
+  const socket = connect({ port: leasePort, host: '127.0.0.1', timeout: greetingMilliseconds });
   const closed = new Promise<undefined>((resolve) => socket.once('close', () => resolve(undefined)));
   const giveUp = (): void => void socket.destroy();
   const release = (): Promise<void> => {

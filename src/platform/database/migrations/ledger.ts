@@ -8,7 +8,7 @@ export interface LedgerEntry {
 }
 
 /** Any fixed number would do; every release must use the same one. */
-const LOCK_KEY = 7_265_736_001;
+const lockKey = 7_265_736_001;
 
 /** The table of applied migrations, and the lock that guards it. */
 export class Ledger {
@@ -18,7 +18,7 @@ export class Ledger {
   async locked<Result>(work: () => Promise<Result>): Promise<Result> {
     await this.client.query('begin isolation level read committed; set local statement_timeout = 0');
     try {
-      await this.client.query('select pg_advisory_xact_lock($1)', [LOCK_KEY]);
+      await this.client.query('select pg_advisory_xact_lock($1)', [lockKey]);
       const result = await work();
       await this.client.query('commit');
       return result;

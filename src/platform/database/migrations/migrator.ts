@@ -109,7 +109,7 @@ export class Migrator {
     const step = (file: MigrationFile) => async (): Promise<void> => {
       if (!(await runStep(direction, client, file))) return;
       done.push(file.name);
-      this.options.log.info({ migration: file.name }, direction === 'up' ? 'Migration applied' : 'Migration reverted');
+      this.options.log.info({ migration: file.name }, direction === 'up' ? 'migration applied' : 'migration reverted');
     };
     // Loaded here, since most starts have nothing to apply.
     const { Umzug } = await import('umzug');

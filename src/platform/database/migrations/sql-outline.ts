@@ -1,16 +1,16 @@
-const COMMENT_OR_LITERAL = /"(?:[^"]|"")*"|--.*|\/\*[^]*?\*\/|\be'(?:[^'\\]|\\[^])*'|'[^']*'|(\$\w*\$)[^]*?\1/gi;
-const NAME = String.raw`(?:"(?:[^"]|"")+"|[\p{L}\d_$]+)`;
-const TABLE = String.raw`${NAME}(?:\.${NAME})?`;
-const CREATES = new RegExp(String.raw`^create (?:unlogged )?table (?!if not exists )(${TABLE})`, 'iu');
-const FREES = new RegExp(
-  String.raw`^(?:drop table (?:if exists )?(${TABLE}(?: ?, ?${TABLE})*)|alter table (?:if exists )?(${TABLE}) (?:rename to|set schema) )`,
+const commentOrLiteral = /"(?:[^"]|"")*"|--.*|\/\*[^]*?\*\/|\be'(?:[^'\\]|\\[^])*'|'[^']*'|(\$\w*\$)[^]*?\1/gi;
+const identifier = String.raw`(?:"(?:[^"]|"")+"|[\p{L}\d_$]+)`;
+const tableName = String.raw`${identifier}(?:\.${identifier})?`;
+const creates = new RegExp(String.raw`^create (?:unlogged )?table (?!if not exists )(${tableName})`, 'iu');
+const frees = new RegExp(
+  String.raw`^(?:drop table (?:if exists )?(${tableName}(?: ?, ?${tableName})*)|alter table (?:if exists )?(${tableName}) (?:rename to|set schema) )`,
   'iu',
 );
 
 /** The statements of a script, without comments, strings and function bodies: enough to see what each one is. */
 export function statementsOf(sql: string): string[] {
   return sql
-    .replace(COMMENT_OR_LITERAL, (match) => (match.startsWith('"') ? match : ' '))
+    .replace(commentOrLiteral, (match) => (match.startsWith('"') ? match : ' '))
     .split(';')
     .map((statement) => statement.replace(/\s+/g, ' ').trim());
 }
@@ -28,9 +28,9 @@ export function tablesCreatedBy<Script extends { up: string }>(
       .replace(/^public\./, '');
   return scripts.flatMap((script) =>
     statementsOf(script.up).flatMap((statement) => {
-      const [, dropped, moved] = FREES.exec(statement) ?? [];
+      const [, dropped, moved] = frees.exec(statement) ?? [];
       for (const table of (dropped ?? moved)?.split(',') ?? []) freed.add(comparable(table));
-      const table = CREATES.exec(statement)?.[1];
+      const table = creates.exec(statement)?.[1];
       return table === undefined || freed.has(comparable(table)) ? [] : [{ table, script }];
     }),
   );
