@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { decodeText } from '../platform/decode-text.js';
 import { StartupError } from '../platform/errors/startup-error.js';
 
 /** From a prompt that shows nothing, or from standard input. Never from an argument, which `ps` and the history show. */
@@ -10,9 +11,8 @@ export async function readSecret(what: string): Promise<string> {
 
 /** Drops what an editor or a shell adds: a byte-order mark and the last line break. Spaces are part of the secret. */
 export function decodeSecret(bytes: Buffer): string {
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.subarray(0, 2).toString('hex')] ?? 'utf-8';
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/[\r\n]+$/, '');
+    return decodeText(bytes).replace(/[\r\n]+$/, '');
   } catch {
     throw new StartupError('Standard input is not UTF-8 text.');
   }

@@ -39,22 +39,13 @@ export class ReturnAddress {
     if (local !== undefined) this.site.setCookie(reply, 'keelson_return', local, keptSeconds);
   }
 
-  keepFragment(reply: FastifyReply, fragment: string | undefined): void {
-    if (fragment)
-      this.keep(
-        reply,
-        this.kept(reply.request).replace(/#.*|$/, () => `#${fragment}`),
-      );
-  }
-
   follow(reply: FastifyReply): FastifyReply {
-    const address = this.kept(reply.request);
+    const address = this.kept(reply.request) ?? `${this.site.basePath}/index.html`;
     this.site.clearCookie(reply, 'keelson_return');
     return reply.redirect(address, 302);
   }
 
-  private kept(request: FastifyRequest): string {
-    const { basePath } = this.site;
-    return localAddress(cookieOf(request, 'keelson_return'), basePath) ?? `${basePath}/index.html`;
+  private kept(request: FastifyRequest): string | undefined {
+    return localAddress(cookieOf(request, 'keelson_return'), this.site.basePath);
   }
 }

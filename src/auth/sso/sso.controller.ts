@@ -33,7 +33,6 @@ export class SsoController {
     const outcome = await this.providers.named(name).run(request, { browser, query: {} });
     if (outcome.kind !== 'redirect') throw new Error(`The strategy for ${name} gave no address to go to.`);
     this.site.setCookie(reply, 'keelson_sso', browser, attemptSeconds);
-    this.returnAddress.keepFragment(reply, textIn(request.query, 'fragment'));
     await reply.redirect(outcome.location, 302);
   }
 

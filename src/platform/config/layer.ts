@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { parse, YAMLError } from 'yaml';
+import { decodeText } from '../decode-text.js';
 import { StartupError } from '../errors/startup-error.js';
 import { isTree, type Tree } from '../tree.js';
 
@@ -21,7 +22,7 @@ export function fileLayer(path: string): Layer {
 
 function parseFile(path: string, source: string): unknown {
   try {
-    return parse(decode(readFileSync(path)).replace(/\r\n?/g, '\n'), { merge: true, logLevel: 'error' });
+    return parse(decodeText(readFileSync(path)).replace(/\r\n?/g, '\n'), { merge: true, logLevel: 'error' });
   } catch (error) {
     if (error instanceof YAMLError) {
       // The library's message goes on to quote the line, which may hold a secret.
@@ -30,11 +31,4 @@ function parseFile(path: string, source: string): unknown {
     }
     throw new StartupError(`${source} cannot be read: ${(error as Error).message}.`);
   }
-}
-
-/** Windows PowerShell's `>` writes UTF-16. Any other encoding is refused, so that no secret is misread. */
-function decode(bytes: Buffer): string {
-  const mark = bytes.subarray(0, 2).toString('hex');
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8';
-  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
 }
