@@ -1,12 +1,14 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AuthModule } from './auth/auth.module.js';
+import { CatalogModule } from './catalog/catalog.module.js';
 import type { EntityClass } from './platform/database/database.js';
 import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
+import { builtInEntities } from './services/entities.js';
 import type { Domain } from './wiring/domain.js';
 
 /** The entities that every application has. */
-export const frameworkEntities: readonly EntityClass[] = [];
+export const frameworkEntities: readonly EntityClass[] = builtInEntities;
 
 @Module({})
 export class AppModule {
@@ -16,6 +18,7 @@ export class AppModule {
       imports: [
         PlatformModule.with(platform),
         AuthModule,
+        CatalogModule,
         PagesModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,
