@@ -4,6 +4,7 @@ import { CatalogModule } from './catalog/catalog.module.js';
 import type { EntityClass } from './platform/database/database.js';
 import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
+import { QueryModule } from './query/query.module.js';
 import { builtInEntities } from './services/entities.js';
 import type { Domain } from './wiring/domain.js';
 
@@ -19,6 +20,7 @@ export class AppModule {
         PlatformModule.with(platform),
         AuthModule,
         CatalogModule,
+        QueryModule.with(domain.exports),
         PagesModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,

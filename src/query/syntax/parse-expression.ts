@@ -65,11 +65,12 @@ function predicate(tokens: TokenStream): Expression {
     tokens.expect('and');
     return { kind: 'between', operands: [subject, low, sum(tokens)], negated, at };
   }
-  return { kind: 'in', operands: [subject, ...list(tokens)], negated: negated !== (word === 'not_in'), at };
+  const bare = tokens.peek().kind === 'parameter';
+  const items = bare ? [primary(tokens)] : list(tokens);
+  return { kind: 'in', operands: [subject, ...items], bare, negated: negated !== (word === 'not_in'), at };
 }
 
 function list(tokens: TokenStream): Expression[] {
-  if (tokens.peek().kind === 'parameter') return [primary(tokens)];
   const opening = tokens.accept('(', '[');
   if (!opening) throw tokens.unexpected(expected('list'));
   return tokens.nested(() => untilClosing(tokens, opening === '(' ? ')' : ']'));

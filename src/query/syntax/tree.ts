@@ -61,7 +61,10 @@ export type Logical = Operation<'and' | 'or', readonly Expression[]>;
 export type Not = Operation<'not', One>;
 export type Comparison = Operation<'comparison', Two> & { readonly operator: ComparisonOperator };
 /** The subject, then the list. A parameter in the list may hold many items. */
-export type Membership = Operation<'in', readonly [Expression, ...Expression[]]> & Negatable;
+export interface Membership extends Operation<'in', readonly [Expression, ...Expression[]]>, Negatable {
+  /** Written as `in :list`, where the parameter must hold a list. */
+  readonly bare?: boolean;
+}
 export type Between = Operation<'between', readonly [Expression, Expression, Expression]> & Negatable;
 export type NullTest = Operation<'isNull', One> & Negatable;
 export type Match = Operation<'match', Two> &

@@ -1,0 +1,2 @@
+export { defineFunction, QueryFunction } from './plan/query-function.js';
+export { Queries, type QueryContext, type QueryRequest } from './queries.js';

@@ -1,0 +1,42 @@
+import { defineFunction, type QueryFunction } from './query-function.js';
+
+const calling =
+  (name: string) =>
+  (...operands: string[]): string =>
+    `${name}(${operands.join(', ')})`;
+
+const ofText = (name: string, returns: 'text' | 'integer'): QueryFunction =>
+  defineFunction({ name, parameters: ['text'], returns, sql: calling(name), neverFails: true });
+
+const partOfDate = (name: string): QueryFunction =>
+  defineFunction({ name, parameters: ['date'], returns: 'integer', sql: (date) => `extract(${name} from ${date})` });
+
+export const coalesce = defineFunction({
+  name: 'coalesce',
+  parameters: ['same'],
+  repeats: true,
+  returns: 'same',
+  sql: calling('coalesce'),
+  neverFails: true,
+});
+
+export const builtInFunctions: readonly QueryFunction[] = [
+  ofText('lower', 'text'),
+  ofText('upper', 'text'),
+  ofText('length', 'integer'),
+  ofText('trim', 'text'),
+  defineFunction({ name: 'concat', parameters: ['any'], repeats: true, returns: 'text', sql: calling('concat') }),
+  coalesce,
+  defineFunction({ name: 'nullif', parameters: ['same', 'same'], returns: 'same', sql: calling('nullif') }),
+  defineFunction({ name: 'abs', parameters: ['number'], returns: 'same', sql: calling('abs') }),
+  defineFunction({
+    name: 'round',
+    parameters: ['number', 'integer'],
+    optional: 1,
+    returns: 'same',
+    sql: (number, places = '0') => `round(${number}::numeric, ${places})`,
+  }),
+  partOfDate('year'),
+  partOfDate('month'),
+  partOfDate('day'),
+];

@@ -1,0 +1,46 @@
+import type { EntityModel, Member } from '../../catalog/model.js';
+import { may, mayReadMember } from '../../catalog/permissions.js';
+import { nearestName } from '../../platform/errors/nearest-name.js';
+import { excerpt, refusal } from '../syntax/refusal.js';
+import { spell, type Name, type Path } from '../syntax/tree.js';
+import type { Table } from './plan.js';
+import type { Planner } from './planner.js';
+
+// Every look-up and every suggestion starts from what the caller may read, so the rest cannot be told from the absent.
+
+export function findEntity({ language, roles }: Planner, from: Path): EntityModel {
+  const readable = language.catalog.entities.filter((entity) => may(entity, 'read', roles));
+  const text = spell(from.names);
+  const entity = named(readable, text);
+  if (entity) return entity;
+  throw refusal('unknownEntity.named', from, { name: excerpt(text) }, suggestion(text, readable));
+}
+
+export function readableMembers({ roles }: Planner, { entity, trusted }: Table): Member[] {
+  return [...entity.members.values()].filter((member) => trusted || mayReadMember(member, roles));
+}
+
+export function findMember(planner: Planner, table: Table, name: Name, aliases: Iterable<string> = []): Member {
+  const readable = readableMembers(planner, table);
+  const member = named(readable, name.text);
+  if (member) return member;
+  const variables = { name: excerpt(name.text), entity: table.entity.name };
+  const candidates = [...readable, ...[...aliases].map((alias) => ({ name: alias }))];
+  throw refusal('unknownField.named', name, variables, suggestion(name.text, candidates));
+}
+
+/** The one with this name, else the only one whose name differs in case alone. */
+export function named<T extends { readonly name: string }>(candidates: readonly T[], text: string): T | undefined {
+  const exact = candidates.find(({ name }) => name === text);
+  if (exact) return exact;
+  const lowerCase = text.toLowerCase();
+  const alike = candidates.filter(({ name }) => name.toLowerCase() === lowerCase);
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
+function suggestion(text: string, candidates: readonly { readonly name: string }[]): string | undefined {
+  return nearestName(
+    text,
+    candidates.map(({ name }) => name),
+  );
+}

@@ -1,0 +1,44 @@
+import { Controller, Header, HttpCode, Post, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { ROLE_ADMIN } from '../auth/caller.js';
+import { callerOf } from '../auth/current-caller.js';
+import { validated } from '../platform/errors/validation.js';
+import { Allow } from '../platform/http/access.js';
+import { Queries, type Explanation, type QueryContext } from './queries.js';
+import { pageRequestSchema, queryRequestSchema } from './request-schemas.js';
+
+const json = 'application/json; charset=utf-8';
+
+@Controller('api/query')
+export class QueryController {
+  constructor(private readonly queries: Queries) {}
+
+  @Post()
+  @Allow({ scope: 'read' })
+  @HttpCode(200)
+  @Header('content-type', json)
+  query(@Req() request: FastifyRequest): Promise<string> {
+    return this.queries.json(contextOf(request), validated(queryRequestSchema, request.body));
+  }
+
+  @Post('page')
+  @Allow({ scope: 'read' })
+  @HttpCode(200)
+  @Header('content-type', json)
+  page(@Req() request: FastifyRequest): Promise<string> {
+    return this.queries.page(contextOf(request), validated(pageRequestSchema, request.body));
+  }
+
+  @Post('explain')
+  @Allow({ scope: 'read', roles: [ROLE_ADMIN] })
+  @HttpCode(200)
+  explain(@Req() request: FastifyRequest): Promise<Explanation> {
+    return this.queries.explain(contextOf(request), validated(queryRequestSchema, request.body));
+  }
+}
+
+/** For a read that stands alone, and stops when its client goes. */
+export function contextOf(request: FastifyRequest): QueryContext {
+  const { socket, log } = request;
+  return { caller: callerOf(request), transaction: null, isAbandoned: () => socket.destroyed, log };
+}

@@ -1,0 +1,73 @@
+import { quoteIdentifier } from '../../catalog/identifiers.js';
+import type { Field } from '../../catalog/model.js';
+import { typeOfField, type Type } from '../plan/types.js';
+
+/** A field as the API shows it: SQL of type json, which is null for null. */
+export function fieldJson(field: Field, alias: string): string {
+  const type = typeOfField(field);
+  return jsonOf(`${alias}.${quoteIdentifier(field.column)}${field.opaque ? `::${type.sql}` : ''}`, type);
+}
+
+export function jsonOf(sql: string, type: Type): string {
+  if (type.array) return arrayJson(sql, type);
+  switch (type.type) {
+    case 'float':
+      return `to_json(${type.sql === 'numeric' ? `${sql}::float8` : sql})`;
+    case 'bigint':
+    case 'numeric':
+    case 'timestamp':
+    case 'timestamptz':
+    case 'binary':
+      return `to_json(${textOf(sql, type)})`;
+    default:
+      return `to_json(${sql})`;
+  }
+}
+
+/** The JSON of a value as text, with no line break in it, and `null` for null. */
+export function jsonTextOf(sql: string, type: Type): string {
+  const isBare = !type.array && (type.type === 'integer' || type.type === 'boolean');
+  if (isBare || type.type === 'json') return `coalesce(${textOf(sql, type)}, 'null')`;
+  return `coalesce(${jsonOf(sql, type)}, 'null')`;
+}
+
+/** A value as the API spells it, without JSON's quotes. */
+export function textOf(sql: string, type: Type): string {
+  // A json column keeps the white space that it was given, and only there can JSON have a line break.
+  if (type.type === 'json') return `translate(to_json(${sql})::text, E'\\n\\r', '  ')`;
+  if (type.array) return `${arrayJson(sql, type)}::text`;
+  switch (type.type) {
+    case 'timestamp':
+      return instant(sql);
+    case 'timestamptz':
+      return instant(`(${sql} at time zone 'UTC')`);
+    case 'binary':
+      return `translate(encode(${sql}, 'base64'), E'\\n', '')`;
+    case 'float':
+      return type.sql === 'numeric' ? `${sql}::float8::text` : `${sql}::text`;
+    default:
+      return `${sql}::text`;
+  }
+}
+
+/** Milliseconds as JavaScript writes them, and microseconds where there are any, so that the text finds its row again. */
+function instant(utc: string): string {
+  const iso = `replace(to_char(${utc}, 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), '000Z', 'Z')`;
+  return `(case when ${utc} >= '0001-01-01' and isfinite(${utc}) then ${iso} else ${utc}::text end)`;
+}
+
+function arrayJson(sql: string, type: Type): string {
+  switch (type.type) {
+    case 'bigint':
+    case 'numeric':
+      return `to_json(${sql}::text[])`;
+    case 'timestamp':
+    case 'timestamptz':
+    case 'binary': {
+      const element = textOf('element', { ...type, array: false });
+      return `(case when ${sql} is not null then to_json(array(select ${element} from unnest(${sql}) element)) end)`;
+    }
+    default:
+      return `to_json(${sql})`;
+  }
+}
