@@ -72,7 +72,7 @@ auth:
   trustedOrigins: []
   # The secret of Spring's StandardPasswordEncoder, if carried-over hashes were made with one.
   siteSecret: ''
-  # Outside OAuth2 providers to log in through, by name: see docs/security.md.
+  # Outside OAuth2 providers to log in through, by name: see docs/logins.md.
   providers: {}
 
 oauth:

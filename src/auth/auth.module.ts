@@ -28,7 +28,7 @@ import { Providers } from './sso/providers.js';
 import { SsoController } from './sso/sso.controller.js';
 import { UserPasswords } from './users/user-passwords.js';
 
-/** Closes the application, and offers the ways in. docs/security.md describes them. */
+/** Closes the application, and offers the ways in. docs/logins.md describes them. */
 @Global()
 @Module({
   controllers: [LoginPageController, LoginController, SsoController, OAuthController, AccountController],

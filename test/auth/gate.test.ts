@@ -3,6 +3,7 @@ import { callerName, type Caller } from '../../src/auth/caller.js';
 import { CurrentCaller } from '../../src/auth/current-caller.js';
 import { Allow } from '../../src/platform/http/access.js';
 import { startApp, type TestApp } from '../support/harness.js';
+import { HttpClient } from '../support/http-client.js';
 import { asClient, bearer, CookieClient, loggedInBrowser, newUser, refusal, remembered, statusOf } from './support.js';
 
 @Controller('api/notes')
@@ -174,6 +175,12 @@ describe('behind a proxy, under a base path, with a trusted origin', () => {
     expect([headers.location, headers['strict-transport-security']]).toEqual(['/base/page.html', 'max-age=31536000']);
     expect(headers['set-cookie']).toEqual(Array(3).fill(expect.stringContaining('; Path=/base; HttpOnly; Secure;')));
     expect((await https.get('/.well-known/oauth-authorization-server')).body.issuer).toBe('https://site.example/base');
+  });
+
+  it('has its metadata where RFC 8414 puts it', async () => {
+    const root = new HttpClient(new URL(proxied.url).origin);
+    expect((await root.get('/.well-known/oauth-authorization-server/base')).body.issuer).toBe(proxied.url);
+    expect((await root.get('/.well-known/oauth-authorization-server/other')).status).toBe(404);
   });
 
   it('answers CORS for that origin alone, on refusals too', async () => {

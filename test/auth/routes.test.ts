@@ -7,6 +7,7 @@ import { startApp, type TestApp } from '../support/harness.js';
 /** Every route that answers without a login. Adding a line here is a decision about security. */
 const publicRoutes = [
   'GET /.well-known/oauth-authorization-server',
+  'GET /.well-known/oauth-authorization-server/*',
   'GET /auth/assets/:name',
   'GET /auth/sso/:provider',
   'GET /auth/sso/:provider/callback',

@@ -2,7 +2,7 @@ import { All, Controller, Get, Header, HttpCode, Req, UseFilters } from '@nestjs
 import type { FastifyRequest } from 'fastify';
 import { Settings } from '../../platform/config/settings.js';
 import { Public } from '../../platform/http/access.js';
-import { Site } from '../site.js';
+import { Site, textIn } from '../site.js';
 import { visitOf } from '../visit.js';
 import { Clients } from './clients.js';
 import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
@@ -87,6 +87,13 @@ export class OAuthController {
       response_types_supported: [],
       scopes_supported: allScopes,
     };
+  }
+
+  /** Where RFC 8414 has clients look when the issuer has a path. */
+  @Get('.well-known/oauth-authorization-server/*')
+  metadataForBasePath(@Req() http: FastifyRequest): object {
+    if (`/${textIn(http.params, '*')}` === this.site.basePath) return this.metadata(http);
+    throw new OAuthError('invalid_request', 'No issuer has this path.', 404);
   }
 
   private async admit(http: FastifyRequest, { withQuery } = { withQuery: false }): Promise<ClientRequest> {

@@ -30,7 +30,7 @@ function parseBasic(authorization: string): ClientCredentials {
   const encoded = /^basic +([A-Za-z0-9+/]+=*)$/i.exec(authorization)?.[1] ?? '';
   const pair = Buffer.from(encoded, 'base64').toString();
   const colon = pair.indexOf(':');
-  if (colon < 0) throw new OAuthError('invalid_client', 'The Basic header is malformed.');
+  if (colon < 0 || colon === pair.length - 1) throw new OAuthError('invalid_client', 'The Basic header has no secret.');
   return { id: formDecode(pair.slice(0, colon)), secret: formDecode(pair.slice(colon + 1)) };
 }
 

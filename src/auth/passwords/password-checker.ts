@@ -10,11 +10,11 @@ const dearestDecoyCost = 14;
 
 /**
  * Compares a password with a stored hash so that every failure costs the same work, whether the account is unknown or
- * has any kind of hash: one argon2 check, and one bcrypt check where bcrypt hashes were carried over.
+ * has any kind of hash: one check of each kind, bcrypt only where such hashes were carried over.
  */
 @Injectable()
 export class PasswordChecker {
-  private readonly decoys = new Map<'argon2' | 'bcrypt', StoredHash>();
+  private readonly decoys = new Map<StoredHash['kind'], StoredHash>([['sha256', parseStoredHash('0'.repeat(80))]]);
 
   constructor(
     private readonly database: Database,
