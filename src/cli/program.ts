@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { packageRoot } from '../platform/package-root.js';
 import { clientCommand } from './client.js';
+import { generateCommand } from './generate.js';
 import { migrateCommand } from './migrate.js';
 import { serveCommand } from './serve.js';
 import { userCommand } from './user.js';
@@ -15,6 +16,7 @@ export function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .addCommand(serveCommand())
     .addCommand(migrateCommand())
+    .addCommand(generateCommand())
     .addCommand(userCommand())
     .addCommand(clientCommand());
   inheritSettings(program);

@@ -1,0 +1,42 @@
+import { Command, Option } from 'commander';
+
+export interface GenerateOptions {
+  readonly migration?: string;
+  readonly fromDatabase?: boolean;
+  readonly tables?: string;
+  readonly removeExample?: boolean;
+}
+
+const fieldHelp = `
+A field is name:type, with ? if it may be null, and then :unique or :index.
+Types: string, text, integer, bigint, decimal, float, boolean, date, time, timestamp, uuid, json, enum=a,b,
+an entity (many-to-one) or an entity with [] (many-to-many).
+
+Example:
+  keelson generate Country code:string:unique name:string 'population:integer?'`;
+
+export function generateCommand(): Command {
+  return new Command('generate')
+    .description(
+      'write a new entity with its migration, a migration for edited entities, or entities for existing tables',
+    )
+    .argument('[entity]', 'the name of a new entity, such as Country')
+    .argument('[fields...]', 'its fields, such as code:string:unique')
+    .addOption(
+      new Option('--migration <name>', 'write the migration for what was changed in the entities').conflicts(
+        'fromDatabase',
+      ),
+    )
+    .option('--from-database', 'write entities for the tables of the configured database that have none')
+    .option('--tables <a,b>', 'with --from-database: only these tables')
+    .addOption(new Option('--remove-example', 'delete the example domain').conflicts(['migration', 'fromDatabase']))
+    .addHelpText('after', fieldHelp)
+    .action(async (entity: string | undefined, fields: string[], options: GenerateOptions, command: Command) => {
+      const hasJob = options.migration !== undefined || options.fromDatabase || options.removeExample;
+      if (options.tables !== undefined && !options.fromDatabase) command.error('error: --tables needs --from-database');
+      if (hasJob && entity !== undefined) command.error(`error: unexpected argument '${entity}'`);
+      if (!hasJob && entity === undefined) command.help({ error: true });
+      const { runGenerator } = await import('./run-generator.js');
+      await runGenerator(entity, fields, options, command);
+    });
+}

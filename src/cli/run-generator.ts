@@ -1,0 +1,77 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import type { EntityMetadata } from 'typeorm';
+import { fromDatabase } from '../generator/existing/from-database.js';
+import { newMigration } from '../generator/migration/new-migration.js';
+import { newEntity } from '../generator/new-entity/new-entity.js';
+import { Project, type Outcome } from '../generator/project.js';
+import { deleteExample, dropExampleTables, examplePaths, refuseIfExampleIsUsed } from '../generator/remove-example.js';
+import { describeEntities } from '../generator/schema/entity-metadata.js';
+import { loadSettings } from '../platform/config/load-settings.js';
+import { StartupError } from '../platform/errors/startup-error.js';
+import { packageRoot } from '../platform/package-root.js';
+import { builtInEntities } from '../services/entities.js';
+import { discoverDomain, sortDomain } from '../wiring/domain.js';
+import { profileOf, withDatabase } from './environment.js';
+import type { GenerateOptions } from './generate.js';
+
+export async function runGenerator(
+  entity: string | undefined,
+  fields: readonly string[],
+  options: GenerateOptions,
+  command: Command,
+): Promise<void> {
+  const project = checkout();
+  if (options.removeExample) return removeExample(project, command);
+  const entities = await currentEntities(project);
+  let outcome: Outcome;
+  if (entity !== undefined) outcome = newEntity(project, entities, entity, fields);
+  else if (options.migration !== undefined) outcome = await newMigration(project, entities, options.migration);
+  else {
+    const tables = options.tables?.split(',').map((name) => name.trim());
+    outcome = await withDatabase(command, ({ url }) => fromDatabase(project, entities, url, tables));
+  }
+  await project.add(outcome.files);
+  for (const { path } of outcome.files) console.log(`Wrote ${path}`);
+  for (const warning of outcome.warnings) console.log(`Warning: ${warning}`);
+  for (const note of outcome.notes) console.log(note);
+}
+
+function checkout(): Project {
+  const project = new Project(packageRoot);
+  if (project.has('src/main.ts') && project.has('scripts/run.js')) return project;
+  throw new StartupError(
+    '"generate" writes source files, so it runs only in a checkout of the application, not in an installed package ' +
+      'or a built image. Clone the repository, and run "npm run keelson -- generate …" there.',
+  );
+}
+
+/** Entities are loaded from dist/, so it must show the latest edits, and the formatter is a development package. */
+async function currentEntities({ root }: Project): Promise<EntityMetadata[]> {
+  const build = spawnSync(process.execPath, [join(root, 'scripts/run.js'), 'build'], { stdio: ['ignore', 2, 2] });
+  if (build.status !== 0) throw new StartupError('The application does not build, so its entities cannot be read.');
+  try {
+    import.meta.resolve('prettier');
+  } catch (cause) {
+    throw new StartupError('"generate" needs the development packages: run "npm install --include=dev".', { cause });
+  }
+  return describeEntities([...builtInEntities, ...sortDomain(await discoverDomain()).entities]);
+}
+
+/** The embedded database holds only demo rows in those tables. A configured server is not ours to drop from. */
+async function removeExample(project: Project, command: Command): Promise<void> {
+  const paths = examplePaths(project);
+  if (paths.length === 0) return console.log('The example has already been removed.');
+  refuseIfExampleIsUsed(project);
+  const { database, profile } = loadSettings({ profile: profileOf(command) });
+  if (database.url === null && profile !== 'test') {
+    const dropped = await withDatabase(command, ({ url }) => dropExampleTables(project, url));
+    if (dropped) console.log("Dropped the example's tables from the embedded database.");
+  }
+  deleteExample(project);
+  for (const path of paths) console.log(`Removed ${path}`);
+  console.log(
+    'Any other database that ran the example keeps its tables; docs/adding-an-entity.md shows how to drop them.',
+  );
+}

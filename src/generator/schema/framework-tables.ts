@@ -1,0 +1,16 @@
+import type { Named } from './model.js';
+
+const springTables = [
+  'users',
+  'authority',
+  'user_authorities',
+  'persistent_logins',
+  'oauth_client_details',
+  'oauth_access_token',
+  'oauth_refresh_token',
+];
+
+/** A table that Keelson itself keeps, or whose name it reserves. */
+export function isFrameworkTable({ schema, name }: Named): boolean {
+  return schema === undefined && (name.startsWith('keelson_') || springTables.includes(name));
+}
