@@ -96,6 +96,10 @@ query:
   # Compiled queries kept in memory.
   cacheSize: 1000
 
+services:
+  # How long the answer to an Idempotency-Key is kept.
+  idempotencyHours: 24
+
 import:
   # Of one file: 50 MB as it is sent, and 300 MB when a workbook is unpacked.
   maxBytes: 52428800

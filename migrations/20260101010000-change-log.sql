@@ -12,6 +12,16 @@ create table keelson_change_events (
 );
 create index keelson_change_events_entity_entity_id_idx on keelson_change_events (entity, entity_id);
 
+-- The application puts triggers on its tables at start, each with the statement that writes that table's events.
+-- EXECUTE plans it anew each time, which suits a statement that sees one row now and ten thousand next.
+create function keelson_record_changes() returns trigger language plpgsql as $$
+begin
+  execute tg_argv[0];
+  return null;
+end
+$$;
+
 -- down
+drop function keelson_record_changes cascade;
 drop table keelson_change_events;
 drop type keelson_operator;

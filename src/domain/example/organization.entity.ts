@@ -13,7 +13,7 @@ import {
 } from 'typeorm';
 import { z } from 'zod';
 import { Access, FieldAccess, ROLE_POWER_USER, ROLE_USER, Validate } from '../../catalog/index.js';
-import { User } from '../../services/users/user.entity.js';
+import { User } from '../../services/index.js';
 import { Account } from './account.entity.js';
 import { Bank } from './bank.entity.js';
 import { Tag } from './tag.entity.js';

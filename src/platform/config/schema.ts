@@ -6,6 +6,7 @@ import { importSection } from './sections/import.js';
 import { log } from './sections/log.js';
 import { query } from './sections/query.js';
 import { server } from './sections/server.js';
+import { services } from './sections/services.js';
 
 /** To add a section: write it in sections/, list it here, and give its values in config/default.yaml. */
 export const settingsSchema = z.strictObject({
@@ -16,5 +17,6 @@ export const settingsSchema = z.strictObject({
   auth,
   oauth,
   query,
+  services,
   import: importSection,
 });

@@ -1,0 +1,5 @@
+import { z } from 'zod';
+
+export const services = z.strictObject({
+  idempotencyHours: z.number().positive().max(87_600),
+});

@@ -1,0 +1,105 @@
+import { createHash } from 'node:crypto';
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import type { Caller } from '../auth/caller.js';
+import { hashPassword, matchesArgon2 } from '../auth/passwords/argon2.js';
+import { Catalog } from '../catalog/catalog.js';
+import { isWriteOnly } from '../catalog/permissions.js';
+import { Settings } from '../platform/config/settings.js';
+import { Database } from '../platform/database/database.js';
+import type { Transaction } from '../platform/database/transaction.js';
+import { message, type Problem } from '../platform/errors/problem.js';
+import { validationProblem } from '../platform/errors/validation.js';
+import { Log } from '../platform/logging/log.js';
+import { isObject } from './mutate/read-values.js';
+
+export interface Repeatable {
+  /** The Idempotency-Key header, if there was one. */
+  readonly key: string | string[] | undefined;
+  /** Any JSON that tells this request from another. The order of an object's members does not count. */
+  readonly request: unknown;
+}
+
+const keyPattern = /^[\x20-\x7e]{1,255}$/;
+const sweepMilliseconds = 600_000;
+const expired = `created_at < now() - $1 * interval '1 hour'`;
+
+/** Keeps the first answer to each key in the transaction that gave it, so that a change and its answer stand or fall together. */
+@Injectable()
+export class Idempotency implements OnModuleInit, OnModuleDestroy {
+  private readonly secretNames: ReadonlySet<string>;
+  private readonly hours: number;
+  private sweeper: NodeJS.Timeout | undefined;
+
+  constructor(
+    catalog: Catalog,
+    settings: Settings,
+    private readonly database: Database,
+    private readonly log: Log,
+  ) {
+    this.secretNames = new Set(catalog.all.flatMap(({ fields }) => fields.filter(isWriteOnly).map(({ name }) => name)));
+    this.hours = settings.services.idempotencyHours;
+  }
+
+  onModuleInit(): void {
+    this.sweeper = setInterval(() => {
+      this.sweep().catch((error: unknown) => this.log.warn({ err: error }, 'old idempotency keys were not deleted'));
+    }, sweepMilliseconds).unref();
+  }
+
+  onModuleDestroy(): void {
+    clearInterval(this.sweeper);
+  }
+
+  async sweep(): Promise<void> {
+    await this.database.query(`delete from keelson_idempotency_keys where ${expired}`, [this.hours]);
+  }
+
+  async once(
+    { key, request }: Repeatable,
+    caller: Caller,
+    transaction: Transaction,
+    work: () => Promise<string>,
+  ): Promise<string> {
+    if (key === undefined) return work();
+    if (typeof key !== 'string' || !keyPattern.test(key)) throw refusal('format');
+    const { digest, holdsSecret } = this.digestOf(request);
+    const owner = caller.userId === null ? `client:${caller.clientId}` : `user:${caller.userId}`;
+
+    // A rival with the same key waits here until the first has committed or rolled back. A row that stays is locked.
+    const claimed = await transaction.query(
+      `insert into keelson_idempotency_keys as k (caller, key, fingerprint) values ($2, $3, $4)
+      on conflict (caller, key) do update set fingerprint = excluded.fingerprint, created_at = now() where k.${expired}
+      returning 1`,
+      // A quick hash of a request would let a password in it be guessed quickly.
+      [this.hours, owner, key, holdsSecret ? await hashPassword(digest) : digest],
+    );
+    const where = 'where caller = $1 and key = $2';
+    if (claimed.length > 0) {
+      const answer = await work();
+      await transaction.query(`update keelson_idempotency_keys set answer = $3 ${where}`, [owner, key, answer]);
+      return answer;
+    }
+    const [first] = await transaction.query<{ fingerprint: string; answer: string }>(
+      `select fingerprint, answer from keelson_idempotency_keys ${where}`,
+      [owner, key],
+    );
+    const isSame = first?.fingerprint.startsWith('$')
+      ? await matchesArgon2(first.fingerprint, digest)
+      : first?.fingerprint === digest;
+    if (!first || !isSame) throw refusal('reused');
+    return first.answer;
+  }
+
+  private digestOf(request: unknown): { digest: string; holdsSecret: boolean } {
+    let holdsSecret = false;
+    const text = JSON.stringify(request, (name, value: unknown) => {
+      holdsSecret ||= this.secretNames.has(name) || /password|secret/i.test(name);
+      return isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+    });
+    return { digest: createHash('sha256').update(text).digest('hex'), holdsSecret };
+  }
+}
+
+function refusal(code: 'format' | 'reused'): Problem {
+  return validationProblem([{ path: 'Idempotency-Key', code, message: message(`services.idempotency.${code}`) }]);
+}

@@ -1,0 +1,69 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { callerOf } from '../../auth/current-caller.js';
+import { Catalog } from '../../catalog/catalog.js';
+import { may } from '../../catalog/permissions.js';
+import { Database } from '../../platform/database/database.js';
+import type { Transaction } from '../../platform/database/transaction.js';
+import { message, Problem } from '../../platform/errors/problem.js';
+import { validated } from '../../platform/errors/validation.js';
+import { ChangeLog } from '../change-log/change-log.js';
+import { Changes } from '../changes.js';
+import { Mutations } from '../mutate/mutations.js';
+import { ServiceRegistry, type ServiceMethod } from '../registry.js';
+import { noSuchRoute, sendJson } from '../service-route.js';
+
+/** Gives each of the application's methods a route of its own, so that the gate knows the scope that it needs. */
+@Injectable()
+export class MethodRoutes implements OnModuleInit {
+  constructor(
+    private readonly host: HttpAdapterHost,
+    private readonly registry: ServiceRegistry,
+    private readonly catalog: Catalog,
+    private readonly database: Database,
+    private readonly changes: Changes,
+    private readonly changeLog: ChangeLog,
+    private readonly mutations: Mutations,
+  ) {}
+
+  onModuleInit(): void {
+    const fastify = this.host.httpAdapter.getInstance<FastifyInstance>();
+    for (const method of this.registry.methods) {
+      const config = { access: { scope: method.changing ? 'write' : 'read' } } as const;
+      fastify.post(`/api/${method.service}/${method.name}`, { config }, async (request, reply) => {
+        sendJson(reply, await this.call(method, request));
+        return reply;
+      });
+    }
+  }
+
+  private call(method: ServiceMethod, request: FastifyRequest): Promise<string> {
+    const { service, name, roles, isolation } = method;
+    const caller = callerOf(request);
+    if (!roles.some((role) => caller.roles.includes(role))) {
+      const entity = this.catalog.find(service);
+      if (entity && !may(entity, 'read', caller.roles)) throw noSuchRoute(request);
+      throw new Problem('forbidden', message('auth.roleRequired', { roles: roles.join(', ') }));
+    }
+    const body = request.body ?? {};
+    const input = validated(method.input, body);
+    const work = async (transaction: Transaction): Promise<string> => {
+      const result = await method.call(input, this.mutations.contextFor(caller, transaction));
+      return JSON.stringify(method.output ? method.output.parse(result) : result, exactBigInt) ?? '{}';
+    };
+    if (!method.changing) {
+      const readOnly = (transaction: Transaction): Promise<string> =>
+        transaction.query('set transaction read only').then(() => work(transaction));
+      return this.database.transaction(readOnly, { isolation, retry: true });
+    }
+    const idempotency = { key: request.headers['idempotency-key'], request: [service, name, body] };
+    return this.changes.run({ caller, idempotency, isolation }, (transaction) =>
+      this.changeLog.watch(transaction, () => work(transaction)),
+    );
+  }
+}
+
+function exactBigInt(_name: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value;
+}

@@ -1,0 +1,39 @@
+import { message, Problem, type FieldError, type Message } from '../../platform/errors/problem.js';
+import { pathText } from '../../platform/errors/validation.js';
+import type { OperationFailure } from './write.js';
+
+/** One for each operation, in order. An operation whose children fail in several ways takes the first one's code. */
+export function byOperation(failures: readonly OperationFailure[]): OperationFailure[] {
+  const merged = new Map<
+    number,
+    { index: number; code: OperationFailure['code']; errors: OperationFailure['errors'][number][] }
+  >();
+  for (const { index, code, errors } of failures) {
+    const entry = merged.get(index) ?? { index, code, errors: [] };
+    entry.errors.push(...errors);
+    merged.set(index, entry);
+  }
+  return [...merged.values()].sort((a, b) => a.index - b.index);
+}
+
+/** With paths from the top of the request, such as `operations[2].operand.name`. */
+export function fieldErrors({ index, errors }: OperationFailure): FieldError[] {
+  return errors.map(({ path, code, message }) => ({
+    path: pathText(['operations', index, ...(path.length > 0 ? ['operand', ...path] : [])]),
+    code,
+    message,
+  }));
+}
+
+export function summary(errors: readonly FieldError[]): Message {
+  const [first] = errors;
+  if (!first) return message('check.invalid');
+  const told = message('check.at', { path: first.path, reason: first.message });
+  return errors.length === 1 ? told : message('check.andMore', { first: told, count: errors.length - 1 });
+}
+
+/** The refusal of a whole request. Its code is that of the first failure. */
+export function failureProblem(failures: readonly OperationFailure[]): Problem {
+  const errors = failures.flatMap(fieldErrors);
+  return new Problem(failures[0]?.code ?? 'validation', summary(errors), { errors });
+}

@@ -1,0 +1,119 @@
+import type { EntityModel, Field, Relation } from '../../catalog/model.js';
+import { message, type Message } from '../../platform/errors/problem.js';
+import { Entangled, refuseAny, type Batch, type Row, type Stored } from './batch.js';
+import { asCells, fixedColumns, position, Statement, type Answered } from './statement.js';
+import { cellsId, failure, type OperationFailure, type Reference, type Write } from './write.js';
+
+/** What one row says about one relation. */
+export interface Mention {
+  readonly row: Row;
+  readonly relation: Relation;
+  readonly references: readonly Reference[];
+}
+
+export function missingRow({ target }: Relation): Message {
+  return message('services.mutate.noSuchRow', { entity: target.name });
+}
+
+/**
+ * Finds the rows that are referred to, and puts them into each row's cells and links. To a caller, a row that they may
+ * not read does not exist; the server's own references reach any row.
+ */
+export async function resolveReferences(
+  batch: Batch,
+  mentions: readonly Mention[],
+  by: 'caller' | 'server',
+): Promise<void> {
+  const failures: OperationFailure[] = [];
+  for (const relation of new Set(mentions.map((mention) => mention.relation))) {
+    const ofRelation = mentions.filter((mention) => mention.relation === relation);
+    const found = await lookUp(
+      batch,
+      relation,
+      ofRelation.flatMap((mention) => mention.references),
+      by,
+    );
+    const mayBeAdded = batch.operator === 'ADD' && batch.rows.some((row) => adds(row.write, relation.target));
+    for (const { row, references } of ofRelation) {
+      const targets = references.map((reference) => found.get(idOf(reference))).filter((target) => target !== undefined);
+      if (targets.length === references.length) {
+        failures.push(...attach(row, relation, targets, by));
+        continue;
+      }
+      if (mayBeAdded && row !== batch.rows[0]) throw new Entangled();
+      const missing = references.findIndex((reference) => !found.has(idOf(reference)));
+      const path = relation.many ? [relation.name, missing] : [relation.name];
+      failures.push(failure(row.write, 'conflict.reference', missingRow(relation), path));
+    }
+  }
+  refuseAny(failures);
+}
+
+/** One statement for each way of naming the rows, however many there are. */
+async function lookUp(
+  batch: Batch,
+  relation: Relation,
+  references: readonly Reference[],
+  by: 'caller' | 'server',
+): Promise<Map<string, Stored>> {
+  const { target, link } = relation;
+  const wanted = (link.kind === 'table' ? link.onward : link.on).map((pair) => pair.far);
+  const distinct = [...new Map(references.map((reference) => [idOf(reference), reference])).values()];
+  const found = new Map<string, Stored>();
+  for (const [way, fields] of new Map(distinct.map((reference) => [wayOf(reference), reference.by]))) {
+    if (batch.operator === 'SET' && isRenamedBy(batch, fields)) throw new Entangled();
+    const asked = distinct.filter((reference) => wayOf(reference) === way);
+    const statement = new Statement(batch);
+    const rows = await statement.run<Answered<Stored>>(
+      `select ${position}, ${asCells(wanted)}
+      from ${statement.find(
+        target,
+        fields.map((field) => field.column),
+        asked.map((reference) => reference.cells),
+      )}
+      where ${by === 'caller' ? statement.rule(target, 'read', 't') : 'true'}`,
+    );
+    for (const stored of rows) found.set(idOf(asked[stored['#']] as Reference), stored);
+  }
+  return found;
+}
+
+function attach(row: Row, relation: Relation, targets: Stored[], by: 'caller' | 'server'): OperationFailure[] {
+  const { write, cells } = row;
+  if (relation.link.kind === 'table') {
+    row.links.set(relation, targets);
+    return [];
+  }
+  const [target] = targets;
+  const fixed = write.operator === 'SET' ? fixedColumns(write.entity) : [];
+  for (const { near, far } of relation.link.on) {
+    const own = write.entity.fields.find((field) => field.column === near);
+    // A composite foreign key is null as soon as one column is, and may share the others with the row's own key.
+    if (!target && own && !own.nullable) continue;
+    const cell = target?.[far] ?? null;
+    const isFixed = fixed.includes(near);
+    const settled = isFixed ? row.stored[near] : by === 'caller' ? cells.get(near) : undefined;
+    if (settled !== undefined && settled !== cell) {
+      const reason = message('services.mutate.contradiction', { field: own?.name ?? relation.name });
+      return [failure(write, 'validation', reason, [relation.name])];
+    }
+    if (!isFixed) cells.set(near, cell);
+  }
+  return [];
+}
+
+function isRenamedBy({ rows }: Batch, fields: readonly Field[]): boolean {
+  return rows.slice(0, -1).some((row) => fields.some((field) => row.write.values.has(field)));
+}
+
+function adds(write: Write, entity: EntityModel): boolean {
+  return write.entity === entity || [...write.children.values()].flat().some((child) => adds(child, entity));
+}
+
+function wayOf({ by }: Reference): string {
+  return by.map((field) => field.name).join();
+}
+
+function idOf(reference: Reference): string {
+  return cellsId([wayOf(reference), ...reference.cells]);
+}

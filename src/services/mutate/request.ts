@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { operators } from '../../catalog/model.js';
+import { boundedList } from '../bounded-list.js';
+import { isObject } from './read-values.js';
+import type { Operand } from './write.js';
+
+export const mostOperations = 10_000;
+
+/** The operand is read against its entity afterwards. */
+const operation = z.strictObject({ operator: z.enum(operators), operand: z.custom<Operand>(isObject, 'check.type.object') });
+
+export const mutateRequest = z.strictObject({
+  operations: boundedList(operation, mostOperations),
+  validateOnly: z.boolean().nullish(),
+  partialFailure: z.boolean().nullish(),
+});

@@ -1,0 +1,93 @@
+import type { EntityModel, Relation } from '../../catalog/model.js';
+import { mayReadMember } from '../../catalog/permissions.js';
+import { message, Problem } from '../../platform/errors/problem.js';
+import { fieldMembers, listText, objectText, relatedRows, type JsonMember } from '../row-json.js';
+import type { Batch, Row } from './batch.js';
+import { position, Statement, type Answered } from './statement.js';
+import type { Write } from './write.js';
+
+/** The rows that an answer gives back, as JSON text by the index of their operation. */
+export class SavedRows {
+  readonly byIndex = new Map<number, string>();
+  private size = 0;
+
+  constructor(private readonly maxBytes: number) {}
+
+  /** Each row's readable fields, and the relations that its operand named. A row that the caller may not read is left out. */
+  async read(batch: Batch): Promise<Map<number, string>> {
+    const shapes = new Map<string, Row[]>();
+    for (const row of batch.rows) {
+      const shape = namedRelations(row.write)
+        .map((relation) => relation.name)
+        .join();
+      const alike = shapes.get(shape) ?? [];
+      alike.push(row);
+      shapes.set(shape, alike);
+    }
+    const texts = new Map<number, string>();
+    for (const rows of shapes.values()) {
+      const statement = new Statement(batch);
+      const text = rowText(
+        batch,
+        statement,
+        batch.entity,
+        rows.map((row) => row.write),
+        't',
+      );
+      // The database counts the bytes, so that an answer past the limit never reaches this process.
+      const found = await statement.run<Answered<{ text: string | null }>>(
+        `select "#", case when sum(octet_length(text)) over (rows unbounded preceding) <= ${statement.bind(this.maxBytes - this.size)} then text end as text
+        from (
+          select ${position}, ${text} as text from ${statement.findStored({ ...batch, rows })}
+          where ${statement.rule(batch.entity, 'read', 't')} offset 0
+        ) saved`,
+      );
+      for (const { '#': at, text } of found) {
+        if (text === null)
+          throw new AnswerTooLarge('tooLarge', message('services.mutate.answerTooLarge', { limit: this.maxBytes }));
+        texts.set(rows[at]?.write.index ?? -1, text);
+      }
+    }
+    return texts;
+  }
+
+  /** Called once the batch is sure to stay. */
+  keep(texts: ReadonlyMap<number, string>): void {
+    for (const [index, text] of texts) {
+      this.byIndex.set(index, text);
+      this.size += Buffer.byteLength(text);
+    }
+  }
+}
+
+/** A fault of the whole request, and of no operation in it. */
+export class AnswerTooLarge extends Problem {}
+
+function namedRelations({ entity, references, children }: Write): Relation[] {
+  return entity.relations.filter((relation) => references.has(relation) || children.has(relation));
+}
+
+/** A row that was referred to shows its key, and a new child shows itself as its parent does. */
+function rowText(
+  batch: Batch,
+  statement: Statement,
+  entity: EntityModel,
+  writes: readonly Write[],
+  alias: string,
+): string {
+  const { roles } = batch.caller;
+  const far = `r${Number(alias.slice(1)) + 1}`;
+  const relations = [...new Set(writes.flatMap(namedRelations))].filter((relation) => mayReadMember(relation, roles));
+  const related = relations.map((relation): JsonMember => {
+    const { name, target, link, many } = relation;
+    const children = writes.flatMap((write) => write.children.get(relation) ?? []);
+    const item =
+      link.kind === 'incoming'
+        ? rowText(batch, statement, target, children, far)
+        : objectText(fieldMembers(target.key, far));
+    const from = `${relatedRows(relation, alias, far)} and ${statement.rule(target, 'read', far)}`;
+    return [name, many ? listText(item, target, far, from) : `select ${item} ${from}`];
+  });
+  const fields = entity.fields.filter((field) => mayReadMember(field, roles));
+  return objectText([...fieldMembers(fields, alias), ...related]);
+}

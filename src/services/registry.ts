@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
+import { Catalog } from '../catalog/catalog.js';
+import { reservedServiceNames } from '../catalog/mistakes.js';
+import type { EntityModel } from '../catalog/model.js';
+import { StartupError } from '../platform/errors/startup-error.js';
+import { declaredMethods, type Handler, type MethodOptions } from './methods/decorators.js';
+import { entityHookedBy, type AnyHooks } from './mutate/hooks.js';
+
+export interface ServiceMethod extends MethodOptions {
+  readonly service: string;
+  readonly name: string;
+  readonly changing: boolean;
+  readonly call: Handler;
+}
+
+const builtInMethods = ['get', 'mutate', 'import'];
+const namePattern = /^[A-Za-z][A-Za-z\d_]*$/;
+
+interface Found {
+  readonly methods: readonly ServiceMethod[];
+  readonly hooks: ReadonlyMap<string, readonly AnyHooks[]>;
+}
+
+/** The application's own methods and hooks, found among all providers. Ask it no earlier than `onModuleInit`. */
+@Injectable()
+export class ServiceRegistry {
+  private found: Found | undefined;
+
+  constructor(
+    private readonly discovery: DiscoveryService,
+    private readonly catalog: Catalog,
+  ) {}
+
+  get methods(): readonly ServiceMethod[] {
+    return (this.found ??= this.find()).methods;
+  }
+
+  hooksOf(entity: EntityModel): readonly AnyHooks[] {
+    return (this.found ??= this.find()).hooks.get(entity.name) ?? [];
+  }
+
+  private find(): Found {
+    const instances = this.discovery.getProviders().map(({ instance }): unknown => instance);
+    const providers = [...new Set(instances)].filter(
+      (one): one is object => typeof one === 'object' && !!one?.constructor,
+    );
+    const hooks = new Map<string, AnyHooks[]>();
+    for (const provider of providers) {
+      const name = entityHookedBy(provider);
+      if (name === undefined) continue;
+      if (!this.catalog.find(name))
+        throw new StartupError(`${provider.constructor.name} hooks ${name}, which is not an exposed entity.`);
+      hooks.set(name, [...(hooks.get(name) ?? []), provider]);
+    }
+    const methods = providers.flatMap(methodsOf);
+    for (const method of methods) {
+      const mistake = mistakeIn(method, methods);
+      if (mistake) throw new StartupError(`The method ${method.service}/${method.name} ${mistake}.`);
+    }
+    return { methods, hooks };
+  }
+}
+
+function methodsOf(provider: object): ServiceMethod[] {
+  const { service, methods } = declaredMethods(provider.constructor);
+  return [...methods].map(([name, options]) => {
+    if (service === undefined)
+      throw new StartupError(`${provider.constructor.name} has a @Method, so it needs @Service.`);
+    const call = (Reflect.get(provider, name) as Handler).bind(provider);
+    return { ...options, service, name, changing: options.changing ?? true, call };
+  });
+}
+
+function mistakeIn(method: ServiceMethod, all: readonly ServiceMethod[]): string | undefined {
+  const { service, name, roles } = method;
+  if (!namePattern.test(service) || !namePattern.test(name))
+    return 'needs names of ASCII letters, digits and underscores';
+  if (reservedServiceNames.includes(service) || builtInMethods.includes(name)) return 'has a name that is taken';
+  if (all.some((other) => other !== method && other.service === service && other.name === name))
+    return 'is declared twice';
+  return roles.length === 0 ? 'names no role that may call it' : undefined;
+}

@@ -1,0 +1,20 @@
+import { Global, Module } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
+import { ChangeLog } from './change-log/change-log.js';
+import { Changes } from './changes.js';
+import { EntityServicesController } from './entity-services.controller.js';
+import { Idempotency } from './idempotency.js';
+import { MethodRoutes } from './methods/method-routes.js';
+import { Constraints } from './mutate/constraints.js';
+import { Mutations } from './mutate/mutations.js';
+import { ServiceRegistry } from './registry.js';
+import { UserHooks } from './users/user.hooks.js';
+
+@Global()
+@Module({
+  imports: [DiscoveryModule],
+  controllers: [EntityServicesController],
+  providers: [ChangeLog, Changes, Constraints, Idempotency, MethodRoutes, Mutations, ServiceRegistry, UserHooks],
+  exports: [Changes, Mutations, ServiceRegistry],
+})
+export class ServicesModule {}

@@ -1,0 +1,36 @@
+import { quoteIdentifier } from '../catalog/identifiers.js';
+import type { ColumnPair, EntityModel, Field } from '../catalog/model.js';
+
+export function column(alias: string, name: string): string {
+  return `${alias}.${quoteIdentifier(name)}`;
+}
+
+/** For text that comes from the catalog. What a caller sends is always bound. */
+export function literal(text: string): string {
+  return `E'${text.replaceAll('\\', '\\\\').replaceAll("'", "''")}'`;
+}
+
+export function joined(pairs: readonly ColumnPair[], near: string, far: string): string {
+  return pairs.map((pair) => `${column(near, pair.near)} = ${column(far, pair.far)}`).join(' and ');
+}
+
+export function keyColumns(entity: EntityModel): string[] {
+  return entity.key.map((field) => field.column);
+}
+
+export function sameKey(entity: EntityModel, one: string, other: string): string {
+  return keyColumns(entity)
+    .map((name) => `${column(one, name)} = ${column(other, name)}`)
+    .join(' and ');
+}
+
+/** The field that says what a column holds: its own, or else the one that its foreign key leads to. */
+export function fieldBehind(entity: EntityModel, name: string): Field {
+  const own = entity.fields.find((field) => field.column === name);
+  if (own) return own;
+  for (const { link, target } of entity.relations) {
+    const pair = link.kind === 'outgoing' ? link.on.find(({ near }) => near === name) : undefined;
+    if (pair) return fieldBehind(target, pair.far);
+  }
+  throw new Error(`${entity.name} has no column ${name}.`);
+}
