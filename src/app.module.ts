@@ -6,6 +6,7 @@ import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
 import { QueryModule } from './query/query.module.js';
 import { builtInEntities } from './services/entities.js';
+import { ServicesModule } from './services/services.module.js';
 import type { Domain } from './wiring/domain.js';
 
 /** The entities that every application has. */
@@ -21,6 +22,7 @@ export class AppModule {
         AuthModule,
         CatalogModule,
         QueryModule.with(domain.exports),
+        ServicesModule,
         PagesModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,

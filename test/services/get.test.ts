@@ -43,7 +43,10 @@ test('gives what the same query in text gives, and counts past the page', async 
   const entries = await the.power.query('select title, shelf.*, topics from Book order by shelf.code desc limit 1, 1');
   expect(body).toEqual({ entries, totalNumEntries: 3 });
   expect(entries).toMatchObject([{ title: 'Thick' }]);
-  expect((await get({ paging: { startIndex: 50, numberResults: 5 } })).body).toEqual({ entries: [], totalNumEntries: 3 });
+  expect((await get({ paging: { startIndex: 50, numberResults: 5 } })).body).toEqual({
+    entries: [],
+    totalNumEntries: 3,
+  });
 });
 
 test('with no selector, gives the readable fields of the readable rows', async () => {

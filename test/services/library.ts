@@ -1,6 +1,28 @@
-import { Column, Entity, JoinColumn, JoinTable, ManyToMany, ManyToOne, OneToMany, OneToOne, PrimaryColumn, PrimaryGeneratedColumn, UpdateDateColumn, VersionColumn, type Relation } from 'typeorm';
+import {
+  Column,
+  Entity,
+  JoinColumn,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  OneToOne,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+  UpdateDateColumn,
+  VersionColumn,
+  type Relation,
+} from 'typeorm';
 import { z } from 'zod';
-import { Access, FieldAccess, ReadOnly, ROLE_POWER_USER, ROLE_USER, Validate, WriteOnly } from '../../src/catalog/index.js';
+import {
+  Access,
+  FieldAccess,
+  ReadOnly,
+  ROLE_POWER_USER,
+  ROLE_USER,
+  Validate,
+  WriteOnly,
+} from '../../src/catalog/index.js';
 
 // A model with what the example lacks: row rules on adding and on links, composite keys, and keys that are foreign keys.
 
@@ -32,7 +54,8 @@ export class Book {
   @Column('text', { unique: true }) @Validate(z.string().trim().min(1)) title!: string;
   @Column('smallint', { nullable: true }) pages!: number | null;
   @Column('text', { nullable: true, update: false }) isbn!: string | null;
-  @Column('numeric', { precision: 6, scale: 2, nullable: true }) @FieldAccess({ read: [ROLE_POWER_USER] }) cost!: string | null;
+  @Column('numeric', { precision: 6, scale: 2, nullable: true }) @FieldAccess({ read: [ROLE_POWER_USER] }) cost!:
+    string | null;
   @Column('text', { nullable: true }) @WriteOnly() pin!: string | null;
   @Column('text', { nullable: true }) @ReadOnly() slug!: string | null;
   @VersionColumn() version!: number;

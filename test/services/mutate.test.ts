@@ -8,7 +8,14 @@ const titles = () => column(the.app, 'select title from books order by id');
 
 describe('saving', () => {
   test('gives one row for each operation, as it was at that point', async () => {
-    const rows = await saved(the.power, 'Shelf', add({ code: 'new' }), set({ id: 3, boards: 2 }), set({ id: 3, code: 'newer' }), remove({ id: 3 }));
+    const rows = await saved(
+      the.power,
+      'Shelf',
+      add({ code: 'new' }),
+      set({ id: 3, boards: 2 }),
+      set({ id: 3, code: 'newer' }),
+      remove({ id: 3 }),
+    );
     expect(rows).toEqual([
       { id: 3, code: 'new', keeperId: null, boards: 5 },
       { id: 3, code: 'new', keeperId: null, boards: 2 },
@@ -20,7 +27,13 @@ describe('saving', () => {
 
   test('operations of one batch each keep their own fields and defaults', async () => {
     await saved(the.power, 'Shelf', add({ code: 'a', boards: 1 }), add({ code: 'b', keeperId: 7 }));
-    const rows = await saved(the.power, 'Shelf', set({ id: 4, boards: 9 }), set({ id: 3, keeperId: 8 }), set({ id: 1, keeperId: null }));
+    const rows = await saved(
+      the.power,
+      'Shelf',
+      set({ id: 4, boards: 9 }),
+      set({ id: 3, keeperId: 8 }),
+      set({ id: 1, keeperId: null }),
+    );
     expect(rows).toEqual([
       { id: 4, code: 'b', keeperId: 7, boards: 9 },
       { id: 3, code: 'a', keeperId: 8, boards: 1 },
@@ -29,11 +42,19 @@ describe('saving', () => {
   });
 
   test('stores what the entity’s own rule makes of a value', async () => {
-    expect(await saved(the.power, 'Book', add({ title: '  Padded ' }))).toMatchObject([{ title: 'Padded', version: 1 }]);
+    expect(await saved(the.power, 'Book', add({ title: '  Padded ' }))).toMatchObject([
+      { title: 'Padded', version: 1 },
+    ]);
   });
 
   test('a to-one is a key, another unique field or null', async () => {
-    const rows = await saved(the.power, 'Book', add({ title: 'a', shelf: { id: 2 } }), add({ title: 'b', shelf: { code: 'mine' } }), set({ id: 1, shelf: null }));
+    const rows = await saved(
+      the.power,
+      'Book',
+      add({ title: 'a', shelf: { id: 2 } }),
+      add({ title: 'b', shelf: { code: 'mine' } }),
+      set({ id: 1, shelf: null }),
+    );
     expect(rows.map((row: { shelf: unknown }) => row.shelf)).toEqual([{ id: 2 }, { id: 1 }, null]);
   });
 
@@ -61,8 +82,12 @@ describe('saving', () => {
       { shelfId: 2, day, missing: 4 },
       { shelfId: 1, day, missing: null },
     ]);
-    expect(refusal(await mutate(the.power, 'Check', [set({ shelfId: 2, day, shelf: { id: 1 } })]))).toBe('400 validation [0].shelf');
-    expect(refusal(await mutate(the.power, 'Check', [add({ shelfId: 2, day })]))).toBe('409 conflict.unique [0].shelfId');
+    expect(refusal(await mutate(the.power, 'Check', [set({ shelfId: 2, day, shelf: { id: 1 } })]))).toBe(
+      '400 validation [0].shelf',
+    );
+    expect(refusal(await mutate(the.power, 'Check', [add({ shelfId: 2, day })]))).toBe(
+      '409 conflict.unique [0].shelfId',
+    );
     expect(refusal(await mutate(the.power, 'Check', [add({ day })]))).toBe('400 validation [0].shelfId');
   });
 
@@ -108,10 +133,13 @@ describe('validation', () => {
     expect(await titles()).toEqual(['Thin', 'Thick']);
   });
 
-  test.each([[{}], [{ id: null }], [{ title: 'Thin' }], [{ id: [1, 2] }], [{ id: { gt: 0 } }], [{ id: 2 ** 40 }]])('REMOVE %j deletes nothing', async (operand) => {
-    expect(refusal(await mutate(the.power, 'Book', [remove(operand)]))).toBe('400 validation [0].id');
-    expect(await titles()).toHaveLength(2);
-  });
+  test.each([[{}], [{ id: null }], [{ title: 'Thin' }], [{ id: [1, 2] }], [{ id: { gt: 0 } }], [{ id: 2 ** 40 }]])(
+    'REMOVE %j deletes nothing',
+    async (operand) => {
+      expect(refusal(await mutate(the.power, 'Book', [remove(operand)]))).toBe('400 validation [0].id');
+      expect(await titles()).toHaveLength(2);
+    },
+  );
 
   test.each([
     [undefined, '400 validation '],
@@ -134,7 +162,11 @@ describe('what the database refuses', () => {
     ['Book', [remove({ id: 1 }), remove({ id: 1 })], '404 notFound [1]'],
     ['Shelf', [remove({ id: 1 })], '409 conflict.reference [0].books'],
     ['Shelf', [add({ code: 'a' }), add({ code: 'b', boards: 0 })], '400 validation [1].boards'],
-    ['Shelf', [add({ code: 'a' }), add({ code: 'b', books: [{ title: 'x' }, { title: 'Thin' }] })], '409 conflict.unique [1].books[1].title'],
+    [
+      'Shelf',
+      [add({ code: 'a' }), add({ code: 'b', books: [{ title: 'x' }, { title: 'Thin' }] })],
+      '409 conflict.unique [1].books[1].title',
+    ],
   ])('%s %j', async (entity, operations, expected) => {
     expect(refusal(await mutate(the.power, entity, operations))).toBe(expected);
     expect(await titles()).toEqual(['Thin', 'Thick']);
@@ -151,7 +183,9 @@ describe('versions', () => {
   });
 
   test('of several SETs at once with one version, one wins', async () => {
-    const answers = await Promise.all([1, 2, 3, 4, 5].map((pages) => mutate(the.power, 'Book', [set({ id: 1, version: 1, pages })])));
+    const answers = await Promise.all(
+      [1, 2, 3, 4, 5].map((pages) => mutate(the.power, 'Book', [set({ id: 1, version: 1, pages })])),
+    );
     expect(answers.map(({ status }) => status).sort()).toEqual([200, 409, 409, 409, 409]);
     expect(await column(the.app, 'select version from books where id = 1')).toEqual([2]);
   });
@@ -165,9 +199,25 @@ describe('versions', () => {
 
 describe('partialFailure', () => {
   test('saves the operations that can be saved, and tells why not the others', async () => {
-    const operations = [add({ title: 'a' }), add({}), add({ title: 'a' }), set({ id: 99, pages: 1 }), set({ id: 1, version: 7 }), add({ title: 'b' })];
-    const { body, headers } = await mutate(the.power.with({ 'accept-language': 'de' }), 'Book', operations, { partialFailure: true });
-    expect(body.value.map((row: { title: string } | null) => row?.title ?? null)).toEqual(['a', null, null, null, null, 'b']);
+    const operations = [
+      add({ title: 'a' }),
+      add({}),
+      add({ title: 'a' }),
+      set({ id: 99, pages: 1 }),
+      set({ id: 1, version: 7 }),
+      add({ title: 'b' }),
+    ];
+    const { body, headers } = await mutate(the.power.with({ 'accept-language': 'de' }), 'Book', operations, {
+      partialFailure: true,
+    });
+    expect(body.value.map((row: { title: string } | null) => row?.title ?? null)).toEqual([
+      'a',
+      null,
+      null,
+      null,
+      null,
+      'b',
+    ]);
     expect(body.partialFailureErrors).toMatchObject([
       { index: 1, code: 'validation' },
       { index: 2, code: 'conflict.unique', detail: expect.stringContaining('Ein anderer Datensatz') },
@@ -179,7 +229,10 @@ describe('partialFailure', () => {
   });
 
   test('an operation whose child fails leaves nothing behind', async () => {
-    const operations = [add({ code: 'a', books: [{ title: 'x' }, { title: 'Thin' }] }), add({ code: 'b', books: [{ title: 'x' }] })];
+    const operations = [
+      add({ code: 'a', books: [{ title: 'x' }, { title: 'Thin' }] }),
+      add({ code: 'b', books: [{ title: 'x' }] }),
+    ];
     const { body } = await mutate(the.power, 'Shelf', operations, { partialFailure: true });
     expect(body.value).toMatchObject([null, { code: 'b', books: [{ title: 'x' }] }]);
     expect(await column(the.app, `select entity from keelson_change_events order by id`)).toEqual(['Shelf', 'Book']);
@@ -187,11 +240,18 @@ describe('partialFailure', () => {
 });
 
 test('10,000 operations take a handful of statements, whatever fields each gives', async () => {
-  const books = Array.from({ length: 10_000 }, (_, n) => ({ title: `t${n}`, ...(n % 2 ? { pages: 1 } : { shelf: { id: 1 }, topics: [{ name: 'sea' }] }) }));
+  const books = Array.from({ length: 10_000 }, (_, n) => ({
+    title: `t${n}`,
+    ...(n % 2 ? { pages: 1 } : { shelf: { id: 1 }, topics: [{ name: 'sea' }] }),
+  }));
   const statements = jest.spyOn(Transaction.prototype, 'query');
   const rows: { id: number; title: string }[] = await saved(the.power, 'Book', ...books.map(add));
   expect(rows.map(({ title }) => title)).toEqual(books.map(({ title }) => title));
-  await saved(the.power, 'Book', ...rows.map(({ id }) => set(id % 2 ? { id, pages: 2 } : { id, topics: [{ name: 'sky' }] })));
+  await saved(
+    the.power,
+    'Book',
+    ...rows.map(({ id }) => set(id % 2 ? { id, pages: 2 } : { id, topics: [{ name: 'sky' }] })),
+  );
   const again = await mutate(the.power, 'Book', books.map(add), { partialFailure: true });
   expect(again.body.partialFailureErrors).toHaveLength(10_000);
   await saved(the.power, 'Book', ...rows.map(({ id }) => remove({ id })));

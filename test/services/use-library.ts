@@ -7,7 +7,12 @@ export function useLibrary({ domain = [], sql = '', settings }: StartOptions = {
   const world = {} as { app: TestApp; admin: HttpClient; power: HttpClient; user: HttpClient };
   beforeAll(async () => {
     const app = await startApp({ domain: [...library, ...domain], sql: librarySql + sql, settings });
-    Object.assign(world, { app, admin: await app.as('admin'), power: await app.as('power'), user: await app.as('user') });
+    Object.assign(world, {
+      app,
+      admin: await app.as('admin'),
+      power: await app.as('power'),
+      user: await app.as('user'),
+    });
   });
   beforeEach(() => world.app.sql(resetLibrary));
   afterAll(() => world.app.close());

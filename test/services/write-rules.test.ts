@@ -10,8 +10,15 @@ async function told(entity: string, operation: object) {
 }
 
 test('a row outside the write rule is refused, and so is moving a row out of it', async () => {
-  for (const operation of [set({ id: 2, pages: 5 }), remove({ id: 2 }), set({ id: 1, pages: 500 }), add({ title: 'x', pages: 500 })]) {
-    expect(refusal(await mutate(the.user, 'Book', [set({ id: 1, title: 'Changed' }), operation]))).toBe('403 forbidden [1]');
+  for (const operation of [
+    set({ id: 2, pages: 5 }),
+    remove({ id: 2 }),
+    set({ id: 1, pages: 500 }),
+    add({ title: 'x', pages: 500 }),
+  ]) {
+    expect(refusal(await mutate(the.user, 'Book', [set({ id: 1, title: 'Changed' }), operation]))).toBe(
+      '403 forbidden [1]',
+    );
   }
   expect(await the.app.sql('select title, pages from books order by id')).toEqual([
     { title: 'Thin', pages: 10 },
@@ -25,7 +32,8 @@ test('a rule that comes to null refuses', async () => {
 });
 
 test('children are checked by their own entity’s rules', async () => {
-  const shelf = (book: object) => mutate(the.user, 'Shelf', [add({ code: 'x', keeperId: 3, books: [{ title: 'ok' }, book] })]);
+  const shelf = (book: object) =>
+    mutate(the.user, 'Shelf', [add({ code: 'x', keeperId: 3, books: [{ title: 'ok' }, book] })]);
   expect(refusal(await shelf({ title: 'y', pages: 500 }))).toBe('403 forbidden [0].books[1]');
   expect(refusal(await shelf({ title: 'y', cover: { colour: 'red' } }))).toBe('400 validation [0].books[1].cover');
   expect(await column(the.app, 'select id from books')).toHaveLength(2);
@@ -46,7 +54,9 @@ test('a hidden row gets the very answer of a row that does not exist', async () 
   ];
   const answers = () => Promise.all(attempts.map(([entity, operation]) => told(entity, operation)));
   const whileHidden = await answers();
-  await the.app.sql(`delete from books where id = 2; delete from shelves where id = 2; delete from topics where secret`);
+  await the.app.sql(
+    `delete from books where id = 2; delete from shelves where id = 2; delete from topics where secret`,
+  );
   expect(whileHidden).toEqual(await answers());
   expect(whileHidden.map((text) => JSON.parse(text).status)).toEqual([404, 404, 409, 409, 409, 409]);
 });
@@ -71,10 +81,14 @@ test('the rows returned hold only what the caller may read', async () => {
 
 test('replacing a set leaves the links that the caller cannot see', async () => {
   await saved(the.power, 'Book', set({ id: 1, topics: [{ name: 'spies' }, { name: 'sea' }] }));
-  expect(await saved(the.user, 'Book', set({ id: 1, topics: [{ name: 'sky' }] }))).toMatchObject([{ topics: [{ name: 'sky' }] }]);
+  expect(await saved(the.user, 'Book', set({ id: 1, topics: [{ name: 'sky' }] }))).toMatchObject([
+    { topics: [{ name: 'sky' }] },
+  ]);
   expect(await column(the.app, 'select topic from book_topics order by 1')).toEqual(['sky', 'spies']);
 });
 
 test('the other side of a many-to-many is no way round its owner’s rule', async () => {
-  expect(refusal(await mutate(the.user, 'Topic', [set({ name: 'sea', books: [{ id: 2 }] })]))).toBe('400 validation [0].books');
+  expect(refusal(await mutate(the.user, 'Topic', [set({ name: 'sea', books: [{ id: 2 }] })]))).toBe(
+    '400 validation [0].books',
+  );
 });

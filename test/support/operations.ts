@@ -17,6 +17,8 @@ export async function saved(client: HttpClient, entity: string, ...operations: o
 
 /** An answer's status, code and bad places on one line, such as `409 conflict.unique [0].name`. */
 export function refusal({ status, body }: Answer) {
-  const paths = (body.errors ?? []).map(({ path }: { path: string }) => path.replace(/^operations(?=\[)|\.operand/g, ''));
+  const paths = (body.errors ?? []).map(({ path }: { path: string }) =>
+    path.replace(/^operations(?=\[)|\.operand/g, ''),
+  );
   return [status, body.code, ...paths].join(' ');
 }

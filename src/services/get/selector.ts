@@ -1,7 +1,16 @@
 import { z } from 'zod';
 import { message } from '../../platform/errors/problem.js';
 import { validationProblem } from '../../platform/errors/validation.js';
-import { parameter, path, type ComparisonOperator, type Expression, type Item, type MatchOperator, type Parameter, type Query } from '../../query/syntax/tree.js';
+import {
+  parameter,
+  path,
+  type ComparisonOperator,
+  type Expression,
+  type Item,
+  type MatchOperator,
+  type Parameter,
+  type Query,
+} from '../../query/syntax/tree.js';
 import { boundedList } from '../bounded-list.js';
 
 interface Test {
@@ -48,7 +57,11 @@ export const predicateOperators = Object.keys(tests) as (keyof typeof tests)[];
 
 const mostParts = 500;
 const field = z.string().min(1).max(1000);
-const predicate = z.strictObject({ field, operator: z.enum(predicateOperators), values: z.array(z.unknown()).nullish() });
+const predicate = z.strictObject({
+  field,
+  operator: z.enum(predicateOperators),
+  values: z.array(z.unknown()).nullish(),
+});
 const ordering = z.strictObject({ field, sortOrder: z.enum(['ASCENDING', 'DESCENDING']).nullish() });
 
 export const selectorSchema = z.strictObject({

@@ -16,7 +16,10 @@ export interface MethodOptions<Input = unknown, Output = unknown> {
   readonly description?: string;
 }
 
-export type Handler<Input = unknown, Output = unknown> = (input: Input, context: CallContext) => Output | Promise<Output>;
+export type Handler<Input = unknown, Output = unknown> = (
+  input: Input,
+  context: CallContext,
+) => Output | Promise<Output>;
 
 const serviceNames = new WeakMap<object, string>();
 const methodOptions = new WeakMap<object, Map<string, MethodOptions>>();
@@ -32,7 +35,11 @@ export function Service(service: string | (new () => object)): ClassDecorator {
 /** Serves a function as `POST /api/<service>/<its name>`. Its parameter and its result must fit the schemas. */
 export function Method<Input, Output = unknown>(
   options: MethodOptions<Input, Output>,
-): <Fitting extends Handler<Input, Output>>(prototype: object, name: string, descriptor: TypedPropertyDescriptor<Fitting>) => void {
+): <Fitting extends Handler<Input, Output>>(
+  prototype: object,
+  name: string,
+  descriptor: TypedPropertyDescriptor<Fitting>,
+) => void {
   return (prototype, name) => {
     const methods = methodOptions.get(prototype.constructor) ?? new Map<string, MethodOptions>();
     methodOptions.set(prototype.constructor, methods.set(name, options));

@@ -1,5 +1,6 @@
 import type { Caller } from '../../auth/caller.js';
-import type { EntityModel, Operator, Relation } from '../../catalog/model.js';
+import type { Action, EntityModel, Operator, Relation } from '../../catalog/model.js';
+import { grantsFor } from '../../catalog/permissions.js';
 import type { Transaction } from '../../platform/database/transaction.js';
 import type { Queries } from '../../query/queries.js';
 import { cellsId, type Cell, type OperationFailure, type Write } from './write.js';
@@ -44,6 +45,18 @@ export class Entangled extends Error {}
 
 export function refuseAny(failures: readonly OperationFailure[]): void {
   if (failures.length > 0) throw new Refused(failures);
+}
+
+/** Whether the caller may do this to some rows only. */
+export function hasRowRule({ caller }: Session, entity: EntityModel, action: Action): boolean {
+  const grants = grantsFor(entity, action, caller.roles);
+  return grants.length > 0 && grants.every((grant) => grant.where !== undefined);
+}
+
+/** A row rule may look at other rows, so its verdict may be the doing of the batch's other writes. */
+export function refuseByRule({ rows }: Batch, failures: readonly OperationFailure[]): void {
+  if (failures.length > 0 && failures.length < rows.length) throw new Entangled();
+  refuseAny(failures);
 }
 
 /** Runs of one operator in which no row is named twice. */

@@ -1,9 +1,8 @@
-import type { Action, EntityModel, Relation } from '../../catalog/model.js';
-import { grantsFor } from '../../catalog/permissions.js';
+import type { Relation } from '../../catalog/model.js';
 import { message } from '../../platform/errors/problem.js';
 import { relatedRows } from '../row-json.js';
 import { column } from '../sql.js';
-import { refuseAny, type Batch, type Row } from './batch.js';
+import { hasRowRule, refuseByRule, type Batch, type Row } from './batch.js';
 import { missingRow } from './references.js';
 import { position, Statement, type Answered } from './statement.js';
 import { failure } from './write.js';
@@ -15,7 +14,10 @@ export async function checkStoredRows(batch: Batch): Promise<void> {
   if (!hasRowRule(batch, entity, operator)) return;
   const outside = await rowsWhere(batch, (statement) => `not ${statement.rule(entity, operator, 't')}`);
   const reason = message('services.mutate.leavesRule', { entity: entity.name });
-  refuseAny(outside.map((row) => failure(row.write, 'forbidden', reason)));
+  refuseByRule(
+    batch,
+    outside.map((row) => failure(row.write, 'forbidden', reason)),
+  );
 }
 
 /** A foreign key that is also a field refers to a row without naming the relation. The target's rule holds all the same. */
@@ -32,16 +34,12 @@ async function checkForeignKeyFields(batch: Batch, relation: Relation): Promise<
     (statement) =>
       `${isSet} and not exists (select ${relatedRows(relation, 't', 'r')} and ${statement.rule(target, 'read', 'r')})`,
   );
-  refuseAny(
+  refuseByRule(
+    batch,
     dangling.map((row) =>
       failure(row.write, 'conflict.reference', missingRow(relation), [givenIn(row) ?? relation.name]),
     ),
   );
-}
-
-function hasRowRule({ caller }: Batch, entity: EntityModel, action: Action): boolean {
-  const grants = grantsFor(entity, action, caller.roles);
-  return grants.length > 0 && grants.every((grant) => grant.where !== undefined);
 }
 
 async function rowsWhere(batch: Batch, condition: (statement: Statement) => string): Promise<Row[]> {

@@ -35,7 +35,9 @@ export async function resolveReferences(
     );
     const mayBeAdded = batch.operator === 'ADD' && batch.rows.some((row) => adds(row.write, relation.target));
     for (const { row, references } of ofRelation) {
-      const targets = references.map((reference) => found.get(idOf(reference))).filter((target) => target !== undefined);
+      const targets = references
+        .map((reference) => found.get(idOf(reference)))
+        .filter((target) => target !== undefined);
       if (targets.length === references.length) {
         failures.push(...attach(row, relation, targets, by));
         continue;

@@ -7,7 +7,10 @@ import type { Operand } from './write.js';
 export const mostOperations = 10_000;
 
 /** The operand is read against its entity afterwards. */
-const operation = z.strictObject({ operator: z.enum(operators), operand: z.custom<Operand>(isObject, 'check.type.object') });
+const operation = z.strictObject({
+  operator: z.enum(operators),
+  operand: z.custom<Operand>(isObject, 'check.type.object'),
+});
 
 export const mutateRequest = z.strictObject({
   operations: boundedList(operation, mostOperations),
