@@ -124,7 +124,7 @@ export class Migrator {
       logger: undefined,
     });
     await umzug[direction]().catch((error: Error) => {
-      throw error.cause ?? error;
+      throw error.cause instanceof StartupError ? error.cause : error;
     });
     return done;
   }
