@@ -7,6 +7,7 @@ import { PlatformModule, type Platform } from './platform/platform.module.js';
 import { QueryModule } from './query/query.module.js';
 import { builtInEntities } from './services/entities.js';
 import { ServicesModule } from './services/services.module.js';
+import { TablesModule } from './tables/tables.module.js';
 import type { Domain } from './wiring/domain.js';
 
 /** The entities that every application has. */
@@ -24,6 +25,7 @@ export class AppModule {
         QueryModule.with(domain.exports),
         ServicesModule,
         PagesModule,
+        TablesModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,
       ],

@@ -125,7 +125,7 @@ test('any text comes back from our own CSV, and no cell of it starts a formula',
     const batches = (async function* () {
       yield data;
     })();
-    const file = await bytesOf(csvChunks({ name: 'Bank', columns, batches }));
+    const file = await bytesOf(csvChunks({ entity: 'Bank', columns, batches }));
     expect((await readTable(file)).cells.slice(1)).toEqual(data);
     const written = parse(file, { bom: true, record_delimiter: '\r\n' }).flat();
     expect(written.filter((cell) => /^(\s*[=+\-@＝]|[\t\r])/.test(cell))).toEqual([]);

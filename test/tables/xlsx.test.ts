@@ -7,7 +7,7 @@ function written(types: Record<string, string>, rows: (string | null)[][], sheet
   const batches = (async function* () {
     yield rows;
   })();
-  return bytesOf(xlsxChunks({ name: 'Bank', columns, batches }, sheetRows));
+  return bytesOf(xlsxChunks({ entity: 'Bank', columns, batches }, sheetRows));
 }
 
 /** A workbook around this sheet, with namespace prefixes and absolute paths, as the Open XML SDK writes them. */

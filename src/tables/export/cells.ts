@@ -1,26 +1,10 @@
 import type { ValueType } from '../../catalog/model.js';
-
-export interface ExportColumn {
-  /** Dotted, such as `bank.name`. */
-  readonly path: string;
-  readonly type: ValueType;
-  /** The path leads through a to-many relation. */
-  readonly many: boolean;
-}
-
-/** A value in the API's spelling, without quotes; a list of them in a to-many column. */
-export type ExportCell = string | null | readonly (string | null)[];
-
-export interface ExportTable {
-  readonly name: string;
-  readonly columns: readonly ExportColumn[];
-  readonly batches: AsyncIterable<readonly (readonly ExportCell[])[]>;
-}
+import type { Cell } from '../../query/queries.js';
 
 export const LIST_SEPARATOR = '; ';
 
 /** A null in a list leaves a gap, so that the columns of one relation stay in step. */
-export function flatText(cell: ExportCell | undefined): string {
+export function flatText(cell: Cell | undefined): string {
   return typeof cell === 'string' ? cell : (cell?.join(LIST_SEPARATOR) ?? '');
 }
 

@@ -1,5 +1,6 @@
+import type { Cell, ResultColumn, ResultTable } from '../../query/queries.js';
 import { guard } from '../formula-guard.js';
-import { type ExportCell, type ExportColumn, type ExportTable, flatText, isNumeric } from './cells.js';
+import { flatText, isNumeric } from './cells.js';
 
 const BYTE_ORDER_MARK = '\uFEFF';
 /** Beyond RFC 4180: the delimiters of other locales, and the spaces at the ends that a reader would trim. */
@@ -8,7 +9,7 @@ const needsQuotes = /[",;\t\r\n]|^\s|\s$/;
 const needsCare = /[",;\t\r\n]|^[\s'=+\-@＝＋－＠]|\s$/;
 const plainNumber = /^-?\d[\d.e+-]*$/;
 
-export async function* csvChunks({ columns, batches }: ExportTable): AsyncGenerator<string> {
+export async function* csvChunks({ columns, batches }: ResultTable): AsyncGenerator<string> {
   yield `${BYTE_ORDER_MARK}${columns.map(({ path }) => textField(path)).join(',')}\r\n`;
   const writers = columns.map(fieldWriter);
   for await (const rows of batches) {
@@ -24,7 +25,7 @@ export async function* csvChunks({ columns, batches }: ExportTable): AsyncGenera
   }
 }
 
-function fieldWriter({ type }: ExportColumn): (cell: ExportCell | undefined) => string {
+function fieldWriter({ type }: ResultColumn): (cell: Cell | undefined) => string {
   if (!isNumeric(type)) return (cell) => textField(flatText(cell));
   return (cell) => {
     const text = flatText(cell);

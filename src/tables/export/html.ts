@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { escapeMarkup, type ExportTable, flatText, isNumeric } from './cells.js';
+import type { ResultTable } from '../../query/queries.js';
+import { escapeMarkup, flatText, isNumeric } from './cells.js';
 
 const style = [
   ':root{color-scheme:light dark;font:14px system-ui,sans-serif}',
@@ -12,9 +13,9 @@ const style = [
 /** Lets the page use its own style sheet and nothing else. */
 export const htmlPolicy = `default-src 'none'; style-src 'sha256-${createHash('sha256').update(style).digest('base64')}'`;
 
-export async function* htmlChunks({ name, columns, batches }: ExportTable): AsyncGenerator<string> {
+export async function* htmlChunks({ entity, columns, batches }: ResultTable): AsyncGenerator<string> {
   const head = columns.map(({ path }) => `<th>${escapeMarkup(path)}</th>`).join('');
-  yield `<!doctype html>\n<html><head><meta charset="utf-8"><title>${escapeMarkup(name)}</title><style>${style}</style></head>\n`;
+  yield `<!doctype html>\n<html><head><meta charset="utf-8"><title>${escapeMarkup(entity)}</title><style>${style}</style></head>\n`;
   yield `<body><table>\n<thead><tr>${head}</tr></thead>\n<tbody>\n`;
   const openers = columns.map(({ type, many }) => (isNumeric(type) && !many ? '<td class="n">' : '<td>'));
   for await (const rows of batches) {

@@ -1,4 +1,5 @@
 import { message, Problem } from '../../platform/errors/problem.js';
+import type { ResultColumn } from '../../query/queries.js';
 import {
   CELL_CHARACTERS,
   DAY_MS,
@@ -7,14 +8,14 @@ import {
   FIRST_TRUE_SERIAL,
   SERIAL_EPOCH_MS,
 } from '../spreadsheet-ml.js';
-import { escapeMarkup, type ExportColumn } from './cells.js';
+import { escapeMarkup } from './cells.js';
 import { decimalStyle, styles } from './xlsx-parts.js';
 
 /** Gives what follows `<c r="A1"` in a cell's XML. */
 export type CellWriter = (text: string) => string;
 
 /** A value that Excel could not hold exactly is written as text. */
-export function cellWriter({ path, type, many }: ExportColumn): CellWriter {
+export function cellWriter({ path, type, many }: ResultColumn): CellWriter {
   const typed = many || type.array ? undefined : typedWriters[type.type];
   return (text) => {
     if (text.length > CELL_CHARACTERS) {
@@ -48,7 +49,7 @@ function serialCell(text: string, style: number): string | undefined {
   return serial >= FIRST_TRUE_SERIAL ? valueCell(serial, style) : undefined;
 }
 
-const typedWriters: Partial<Record<ExportColumn['type']['type'], (text: string) => string | undefined>> = {
+const typedWriters: Partial<Record<ResultColumn['type']['type'], (text: string) => string | undefined>> = {
   integer: exactNumberCell,
   bigint: exactNumberCell,
   numeric: exactNumberCell,

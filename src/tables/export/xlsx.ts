@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { PassThrough, type Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
+import type { ResultColumn, ResultTable } from '../../query/queries.js';
 import { columnLetters, SHEET_ROWS } from '../spreadsheet-ml.js';
-import { type ExportColumn, type ExportTable, flatText } from './cells.js';
+import { flatText } from './cells.js';
 import { cellWriter, textCell } from './xlsx-cells.js';
 import { SHEET_END, sheetPath, sheetStart, styles, surroundingParts } from './xlsx-parts.js';
 
@@ -10,7 +11,7 @@ import { SHEET_END, sheetPath, sheetStart, styles, surroundingParts } from './xl
 const COMPRESSION_LEVEL = 3;
 
 /** Rows that do not fit on one sheet go on to the next, under the same header. */
-export async function* xlsxChunks(table: ExportTable, sheetRows: number = SHEET_ROWS): AsyncGenerator<Buffer> {
+export async function* xlsxChunks(table: ResultTable, sheetRows: number = SHEET_ROWS): AsyncGenerator<Buffer> {
   const zip = new ZipFile();
   const output = zip.outputStream as Readable;
   const stopped = new AbortController();
@@ -24,7 +25,7 @@ export async function* xlsxChunks(table: ExportTable, sheetRows: number = SHEET_
   }
 }
 
-async function fill(zip: ZipFile, table: ExportTable, sheetRows: number, signal: AbortSignal): Promise<void> {
+async function fill(zip: ZipFile, table: ResultTable, sheetRows: number, signal: AbortSignal): Promise<void> {
   const columns = table.columns.map((column, at) => ({
     ...column,
     letters: columnLetters(at),
@@ -59,12 +60,12 @@ async function fill(zip: ZipFile, table: ExportTable, sheetRows: number, signal:
     if (!sheet.write(xml)) await once(sheet, 'drain', { signal });
   }
   sheet.end(SHEET_END);
-  for (const [path, xml] of surroundingParts(table.name, sheetCount)) zip.addBuffer(Buffer.from(xml), path);
+  for (const [path, xml] of surroundingParts(table.entity, sheetCount)) zip.addBuffer(Buffer.from(xml), path);
   zip.end();
 }
 
 /** A date or a number in too narrow a column shows as `####`. */
-function widthOf({ path, type, many }: ExportColumn): number {
+function widthOf({ path, type, many }: ResultColumn): number {
   const narrow = !many && ['integer', 'boolean', 'date', 'time', 'enum'].includes(type.type);
   return Math.min(Math.max(narrow ? 12 : 25, path.length + 2), 60);
 }

@@ -1,5 +1,5 @@
-import type { Operator } from '../../catalog/model.js';
 import type { Message } from '../../platform/errors/problem.js';
+import type { OperandError, Operation, OperationFailure } from '../../services/mutate/write.js';
 import { fault, Faults, isRefusalOfMutate } from '../faults.js';
 import type { Row } from '../read/table.js';
 import { isEmpty } from './cell-values.js';
@@ -21,21 +21,10 @@ export interface Counts {
   unchanged: number;
 }
 
-interface Operation {
-  readonly operator: Operator;
-  readonly operand: Record<string, unknown>;
-}
-
-interface Failure {
-  readonly index: number;
-  readonly code: string;
-  readonly errors: readonly { path: readonly (string | number)[]; code: string; message: Message }[];
-}
-
 /** The database as one caller sees it in one transaction. */
 export interface Store {
   readonly query: RunQuery;
-  readonly apply: (operations: readonly Operation[]) => Promise<readonly Failure[]>;
+  readonly apply: (operations: readonly Operation[]) => Promise<readonly OperationFailure[]>;
 }
 
 /** Writes one file, batch by batch. It throws, so that all is rolled back, when any row has a fault. */
@@ -130,6 +119,6 @@ export class ImportRun {
 }
 
 /** An error about a field that the file has no column for has to name that field itself. */
-function missingColumn({ path, message: cause }: Failure['errors'][number]): Message {
+function missingColumn({ path, message: cause }: OperandError): Message {
   return fault('inField', { name: path.join('.'), cause }).message;
 }

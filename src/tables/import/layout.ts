@@ -1,5 +1,5 @@
-import type { EntityModel, Field, Relation } from '../../catalog/model.js';
-import { mayReadMember, mayWriteMember, type Roles } from '../../catalog/permissions.js';
+import type { EntityModel, Field, Member, Relation } from '../../catalog/model.js';
+import { mayGive, mayReadMember, type Roles } from '../../catalog/permissions.js';
 import { excerpt, fault, Faults, refusal } from '../faults.js';
 import { cellText, type Table } from '../read/table.js';
 import type { ColumnReader } from '../values/column-reader.js';
@@ -46,6 +46,7 @@ export function layOut(
   options: ImportOptions,
 ): Layout {
   const headings = readHeadings(table, names, options);
+  const isWritable = (member: Member): boolean => mayGive(entity, member, 'ADD', roles);
   const own: Column[] = [];
   const related = new Map<Relation, Column[]>();
   for (const { index, header, path: [first, second] = [] } of headings) {
@@ -56,7 +57,7 @@ export function layOut(
       reader: readerFor(field, options, table.delimiter),
     });
     if (first?.kind === 'field') own.push(column(first));
-    else if (first && first.link.kind !== 'incoming' && mayWriteMember(first, roles) && second?.kind === 'field') {
+    else if (first && first.link.kind !== 'incoming' && isWritable(first) && second?.kind === 'field') {
       if (canIdentify(second)) related.set(first, [...(related.get(first) ?? []), column(second)]);
     }
   }
@@ -64,7 +65,7 @@ export function layOut(
   const key =
     options.key === undefined ? primaryKeyIn(own, entity) : [chosenKeyIn(own, entity, roles, names, options.key)];
   const version = key.length > 0 ? own.find(({ field }) => field.managed === 'version') : undefined;
-  const writable = own.filter(({ field }) => mayWriteMember(field, roles));
+  const writable = own.filter(({ field }) => isWritable(field));
   const references = [...related].map(([relation, columns]) => ({ relation, columns }));
   const used = new Set(usedColumns({ key, version, writable, references }).map(({ index }) => index));
   if (used.size === 0) throw refusal(fault('nothingToImport'), { row: table.header.number });

@@ -1,15 +1,8 @@
 import { z } from 'zod';
+import { isTimeZone } from '../../query/plan/periods.js';
 
 const flag = z.enum(['true', 'false']).transform((text) => text === 'true');
 const name = z.string().min(1).max(300);
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
-}
 
 /** The query parameters of an import. A misspelt `validateOnly` must not save the file, so unknown ones are refused. */
 export const importOptionsSchema = z.strictObject({
@@ -29,7 +22,7 @@ export const importOptionsSchema = z.strictObject({
     .max(9900)
     .optional()
     .describe('The first year that two digits can mean.'),
-  timeZone: name.refine(isTimeZone, 'import.unknownTimeZone').optional().describe('For times without an offset.'),
+  timeZone: name.refine(isTimeZone, 'query.unknownTimeZone').optional().describe('For times without an offset.'),
   encoding: name.optional(),
   delimiter: z.enum(['comma', 'semicolon', 'tab', 'pipe']).optional(),
   sheet: name.optional(),

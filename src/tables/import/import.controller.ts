@@ -1,0 +1,34 @@
+import { Controller, HttpCode, Post, Req, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { callerOf } from '../../auth/current-caller.js';
+import { Catalog } from '../../catalog/catalog.js';
+import { validated } from '../../platform/errors/validation.js';
+import { BodyLimit, BytesBody } from '../../platform/http/body.js';
+import { sendJson, serviceEntity } from '../../services/service-route.js';
+import { Imports } from './imports.js';
+import { importOptionsSchema } from './options.js';
+
+@Controller('api/:service')
+export class ImportController {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly imports: Imports,
+  ) {}
+
+  @Post('import')
+  @HttpCode(200)
+  @BytesBody()
+  @BodyLimit((settings) => settings.import.maxBytes)
+  async import(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const { socket } = request;
+    const answer = await this.imports.run({
+      caller: callerOf(request),
+      entity: serviceEntity(this.catalog, request),
+      file: (request.body as Buffer | undefined) ?? Buffer.alloc(0),
+      options: validated(importOptionsSchema, request.query),
+      idempotencyKey: request.headers['idempotency-key'],
+      isAbandoned: () => socket.destroyed,
+    });
+    sendJson(reply, answer);
+  }
+}

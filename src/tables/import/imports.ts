@@ -1,0 +1,98 @@
+import { subtle } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { Caller } from '../../auth/caller.js';
+import type { EntityModel } from '../../catalog/model.js';
+import { isWriteOnly, may } from '../../catalog/permissions.js';
+import { Settings } from '../../platform/config/settings.js';
+import type { Transaction } from '../../platform/database/transaction.js';
+import { message, Problem } from '../../platform/errors/problem.js';
+import { Translator } from '../../platform/i18n/translator.js';
+import { Queries } from '../../query/queries.js';
+import { Changes } from '../../services/changes.js';
+import { Mutations } from '../../services/mutate/mutations.js';
+import { ImportRun, type Store } from './import-run.js';
+import type { Layout } from './layout.js';
+import type { ImportOptions } from './options.js';
+import { Turnstile } from './turnstile.js';
+
+export interface ImportRequest {
+  readonly caller: Caller;
+  readonly entity: EntityModel;
+  readonly file: Buffer;
+  readonly options: ImportOptions;
+  readonly idempotencyKey: string | string[] | undefined;
+  readonly isAbandoned: () => boolean;
+}
+
+@Injectable()
+export class Imports {
+  private readonly turnstile: Turnstile;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly translator: Translator,
+    private readonly queries: Queries,
+    private readonly changes: Changes,
+    private readonly mutations: Mutations,
+  ) {
+    this.turnstile = new Turnstile(settings.import);
+  }
+
+  /** The answer as JSON text. */
+  run(request: ImportRequest): Promise<string> {
+    const { entity, caller } = request;
+    if (!may(entity, 'ADD', caller.roles) && !may(entity, 'SET', caller.roles)) {
+      throw new Problem('forbidden', message('import.forbidden', { entity: entity.name }));
+    }
+    return this.turnstile.pass(() => this.readAndWrite(request));
+  }
+
+  private async readAndWrite(request: ImportRequest): Promise<string> {
+    const { caller, entity, options, idempotencyKey: key } = request;
+    stopIfAbandoned(request);
+    const { readFile } = await import('./read-file.js');
+    const languages = this.translator.languages.map((language) => (key: string) => this.translator.find(language, key));
+    const file = await readFile(
+      request.file,
+      { entity, roles: caller.roles, languages },
+      options,
+      this.settings.import,
+    );
+
+    const idempotency = key === undefined ? undefined : { key, request: await fingerprint(request, file.layout) };
+    return this.changes.run({ caller, validateOnly: options.validateOnly, idempotency }, async (transaction) => {
+      const { added, updated, unchanged } = await new ImportRun(file, this.storeFor(request, transaction)).run();
+      return JSON.stringify({
+        added,
+        updated,
+        ...(options.details && { unchanged, ignoredColumns: file.layout.ignored }),
+      });
+    });
+  }
+
+  private storeFor(request: ImportRequest, transaction: Transaction): Store {
+    const { caller, entity } = request;
+    return {
+      query: (query, params) => {
+        stopIfAbandoned(request);
+        return this.queries.rows({ caller, transaction }, { query, params, unlimited: true });
+      },
+      apply: (operations) => {
+        stopIfAbandoned(request);
+        return this.mutations.apply(entity, operations, caller, transaction);
+      },
+    };
+  }
+}
+
+function stopIfAbandoned({ isAbandoned }: ImportRequest): void {
+  if (isAbandoned()) throw new Problem('import.invalid', message('import.abandoned'));
+}
+
+/** Under the name of a write-only field, the digest is stored as a password is: the file may hold little else to guess. */
+async function fingerprint({ entity, file, options }: ImportRequest, { writable }: Layout): Promise<unknown> {
+  const digest = Buffer.from(await subtle.digest('SHA-256', file as Buffer<ArrayBuffer>)).toString('hex');
+  const secret = writable.find(({ field }) => isWriteOnly(field));
+  const { lang, validateOnly, ...meaningful } = options;
+  return [entity.name, 'import', meaningful, { [secret?.field.name ?? 'file']: digest }];
+}
