@@ -78,6 +78,13 @@ describe('formats', () => {
     expect(headers['content-security-policy']).toContain("default-src 'none'");
   });
 
+  test.each([
+    ['sample.Words, amount, sample.id', 'sample.words,amount,sample.id'],
+    ['sample.id, *, sample.big, upper(code), sample.flag as a', 'sample.id,code,position,amount,sample.big,upper,a'],
+  ])('columns come in the order of `%s`', async (items, header) => {
+    expect((await download(`select ${items} from Line limit 0`, 'csv')).text).toBe(`\uFEFF${header}\r\n`);
+  });
+
   test('no rows give a header, and a row of one null is still a line', async () => {
     expect((await download('select words from Sample where id < 0', 'csv')).text).toBe('\uFEFFwords\r\n');
     expect((await download('select words from Sample where id = 2', 'csv')).text).toBe('\uFEFFwords\r\n""\r\n');
@@ -103,7 +110,7 @@ test.each(formats)('%s: an early failure is an ordinary error', async (format) =
   }
 });
 
-const failingLate = 'select code, position, 1 / (length(code) - 1) as x from Line where code != "a" and code != "b"';
+const failingLate = 'select code, 1 / (position - 19000) as x from Line order by position';
 
 test.each(formats)('%s: a late failure breaks the download', async (format) => {
   await expect(download(failingLate, format)).rejects.toMatchObject({ code: 'ECONNRESET' });

@@ -7,8 +7,14 @@ export function nearestName(name: string, candidates: Iterable<string>): string 
   let tooFar = Math.max(3, Math.floor(wanted.length / 3) + 1);
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - wanted.length) >= tooFar) continue;
-    const edits = distance(wanted, candidate.toLowerCase());
+    const edits = editsBetween(wanted, candidate.toLowerCase());
     if (edits < tooFar && edits < Math.max(wanted.length, candidate.length)) [nearest, tooFar] = [candidate, edits];
   }
   return nearest;
+}
+
+/** Two letters that have changed places count for less than two wrong ones: `ntoe` is `note`, not `name`. */
+function editsBetween(one: string, other: string): number {
+  const edits = distance(one, other);
+  return edits === 2 && [...one].sort().join() === [...other].sort().join() ? 1.5 : edits;
 }

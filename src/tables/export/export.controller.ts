@@ -5,7 +5,9 @@ import { validated } from '../../platform/errors/validation.js';
 import { Allow } from '../../platform/http/access.js';
 import { Queries } from '../../query/queries.js';
 import { contextOf } from '../../query/query.controller.js';
+import { parseQuery } from '../../query/syntax/parse.js';
 import { exportRequestSchema, formats } from './formats.js';
+import { inSelectedOrder } from './selected-order.js';
 import { sendStream } from './send-stream.js';
 
 @Controller('api/query')
@@ -21,7 +23,7 @@ export class ExportController {
   async export(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const { format, ...query } = validated(exportRequestSchema, request.body);
     const context = contextOf(request);
-    const table = this.queries.table(context, query);
+    const table = inSelectedOrder(this.queries.table(context, query), parseQuery(query.query, this.settings.query));
     const { headers, write } = formats[format];
     const chunks = write(table, () => this.queries.lines(context, query));
     const disposition = { 'content-disposition': attachment(`${table.entity}.${format}`) };
