@@ -5,7 +5,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** The folders of src/, lowest first. A folder imports only from those before it. */
-const layers = ['platform', 'auth', 'catalog', 'query', 'services', 'tables', 'generator', 'domain'];
+const layers = ['platform', 'auth', 'catalog', 'query', 'services', 'tables', 'description', 'generator', 'domain'];
 const wiring = ['./src/cli', './src/wiring', './src/main.ts', './src/app.module.ts', './src/index.ts'];
 
 const zones = [

@@ -3,7 +3,7 @@ import type {
   EntityDescription,
   FieldDescription,
   RelationDescription,
-} from '../../../src/services/description/catalog-description.js';
+} from '../../../src/description/catalog-description.js';
 
 export type Catalog = CatalogDescription;
 export type Entity = EntityDescription;

@@ -1,4 +1,4 @@
-import type { Field, Operator, ScalarType } from '../../catalog/model.js';
+import type { Field, Operator, ScalarType } from '../catalog/model.js';
 
 /** The answer of GET /api/catalog: what one caller may use, in one language. The console is built from it. */
 export interface CatalogDescription {
