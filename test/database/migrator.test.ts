@@ -110,6 +110,17 @@ test('changes nothing when a table that a migration creates is already there', a
   expect(await tables()).toEqual(['Mixed Case', 'accounts']);
 });
 
+test.each([
+  ['create table currency ()', `create type currency as enum ('EUR')`],
+  [`create type currency as enum ('EUR')`, 'create table currency ()'],
+  ['create table currency ()', 'create unique index currency on notes (body)'],
+])('nor when `%s` took the name for `%s`', async (theirs, ours) => {
+  await runSql(database.url, theirs);
+  write(SECOND, ours);
+  await expect(migrator().up()).rejects.toThrow(/needs: currency .*Nothing was changed/);
+  expect(await tables()).not.toContain('notes');
+});
+
 test('sees no clash in comments, in strings, or in a table that is made anew', async () => {
   await migrator().up();
   write(

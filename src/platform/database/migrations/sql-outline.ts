@@ -1,9 +1,12 @@
 const commentOrLiteral = /"(?:[^"]|"")*"|--.*|\/\*[^]*?\*\/|\be'(?:[^'\\]|\\[^])*'|'[^']*'|(\$\w*\$)[^]*?\1/gi;
 const identifier = String.raw`(?:"(?:[^"]|"")+"|[\p{L}\d_$]+)`;
 const tableName = String.raw`${identifier}(?:\.${identifier})?`;
-const creates = new RegExp(String.raw`^create (?:unlogged )?table (?!if not exists )(${tableName})`, 'iu');
+const creates = new RegExp(
+  String.raw`^create (?:unlogged |unique )?(table|type|index) (?!if not exists |on |concurrently )(${tableName})`,
+  'iu',
+);
 const frees = new RegExp(
-  String.raw`^(?:drop table (?:if exists )?(${tableName}(?: ?, ?${tableName})*)|alter table (?:if exists )?(${tableName}) (?:rename to|set schema) )`,
+  String.raw`^(?:drop (?:table|type|view|materialized view) (?:if exists )?(${tableName}(?: ?, ?${tableName})*)|alter (?:table|type|view) (?:if exists )?(${tableName}) (?:rename to|set schema) )`,
   'iu',
 );
 
@@ -15,23 +18,43 @@ export function statementsOf(sql: string): string[] {
     .map((statement) => statement.replace(/\s+/g, ' ').trim());
 }
 
-/** The tables, as written, that these scripts create without having dropped or renamed them first. */
-export function tablesCreatedBy<Script extends { up: string }>(
-  scripts: readonly Script[],
-): { table: string; script: Script }[] {
+export interface Creation<Script> {
+  /** As written. */
+  readonly name: string;
+  readonly kind: 'table' | 'type' | 'index';
+  readonly script: Script;
+}
+
+/** What these scripts create, leaving out whatever an earlier statement of theirs may have made room for. */
+export function objectsCreatedBy<Script extends { up: string }>(scripts: readonly Script[]): Creation<Script>[] {
   const freed = new Set<string>();
-  const comparable = (table: string): string =>
-    table
-      .trim()
-      .replaceAll('"', '')
-      .toLowerCase()
-      .replace(/^public\./, '');
+  // Types and indexes can vanish with a table or a column, unnamed.
+  let anyFreed = false;
   return scripts.flatMap((script) =>
     statementsOf(script.up).flatMap((statement) => {
       const [, dropped, moved] = frees.exec(statement) ?? [];
-      for (const table of (dropped ?? moved)?.split(',') ?? []) freed.add(comparable(table));
-      const table = creates.exec(statement)?.[1];
-      return table === undefined || freed.has(comparable(table)) ? [] : [{ table, script }];
+      for (const name of (dropped ?? moved)?.split(',') ?? []) freed.add(comparable(name));
+      anyFreed ||= /^(drop|alter\b.* (drop|rename|set schema)) /i.test(statement);
+      const [, word, name] = creates.exec(statement) ?? [];
+      const kind = word?.toLowerCase() as Creation<Script>['kind'];
+      if (name === undefined || (kind === 'table' ? freed.has(comparable(name)) : anyFreed)) return [];
+      return [{ name, kind, script }];
     }),
   );
+}
+
+export function tablesCreatedBy<Script extends { up: string }>(
+  scripts: readonly Script[],
+): { table: string; script: Script }[] {
+  return objectsCreatedBy(scripts).flatMap(({ name, kind, script }) =>
+    kind === 'table' ? [{ table: name, script }] : [],
+  );
+}
+
+function comparable(name: string): string {
+  return name
+    .trim()
+    .replaceAll('"', '')
+    .toLowerCase()
+    .replace(/^public\./, '');
 }

@@ -1,25 +1,31 @@
 import type pg from 'pg';
 import { StartupError } from '../../errors/startup-error.js';
 import type { MigrationFile } from './migration-files.js';
-import { tablesCreatedBy } from './sql-outline.js';
+import { objectsCreatedBy } from './sql-outline.js';
+
+/** A table takes its name both among relations, as an index does, and among types. */
+const takenNames = `
+  select name from unnest($1::text[], $2::text[]) as created (name, kind),
+    lateral (
+      select case cardinality(parse_ident(name)) when 1 then quote_ident(current_schema()) || '.' || name else name end
+    ) as qualified (full_name)
+  where (kind <> 'type' and to_regclass(full_name) is not null)
+     or (kind <> 'index' and exists (select from pg_type where oid = to_regtype(full_name) and typelem = 0))`;
 
 /** Without this, a database with tables of its own would be left migrated up to the first clash. */
 export async function refuseTableClashes(client: pg.Client, pending: readonly MigrationFile[]): Promise<void> {
-  const created = tablesCreatedBy(pending);
+  const created = objectsCreatedBy(pending);
   if (created.length === 0) return;
-  const { rows } = await client.query<{ name: string }>(
-    `select name from unnest($1::text[]) as name
-     where to_regclass(
-       case cardinality(parse_ident(name)) when 1 then quote_ident(current_schema()) || '.' || name else name end
-     ) is not null`,
-    [created.map(({ table }) => table)],
-  );
-  const clashes = created.filter(({ table }) => rows.some(({ name }) => name === table));
+  const { rows } = await client.query<{ name: string }>(takenNames, [
+    created.map(({ name }) => name),
+    created.map(({ kind }) => kind),
+  ]);
+  const clashes = created.filter(({ name }) => rows.some((taken) => taken.name === name));
   if (clashes.length === 0) return;
-  const list = clashes.map(({ table, script }) => `${table} (${script.path})`).join(', ');
+  const list = clashes.map(({ name, script }) => `${name} (${script.path})`).join(', ');
   throw new StartupError(
-    `The database already has tables that a pending migration creates: ${list}. Nothing was changed. ` +
-      'Rename or drop those tables, or remove the migration if you do not need it, as with the example; ' +
-      'docs/database.md has the steps.',
+    `The database already uses names that a pending migration needs: ${list}. Nothing was changed. ` +
+      'Remove the example if the migration is its own (npm run remove-example), rename yours, ' +
+      'or give Keelson a schema of its own: see docs/existing-database.md.',
   );
 }
