@@ -15,6 +15,7 @@ COPY --from=build /app/bin bin
 COPY --from=build /app/config config
 COPY --from=build /app/locales locales
 COPY --from=build /app/migrations migrations
+COPY --from=build /app/web/api-docs web/api-docs
 COPY --from=build /app/web/login web/login
 COPY --from=build /app/dist dist
 RUN ln -s /app/bin/keelson.js /usr/local/bin/keelson

@@ -1,6 +1,7 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogModule } from './catalog/catalog.module.js';
+import { DescriptionModule } from './description/description.module.js';
 import type { EntityClass } from './platform/database/database.js';
 import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
@@ -26,6 +27,7 @@ export class AppModule {
         ServicesModule,
         PagesModule,
         TablesModule,
+        DescriptionModule,
         // The application's own modules come last, and may use all of the above.
         ...domain.modules,
       ],

@@ -164,7 +164,7 @@ function isFilled(member: Member, filled: readonly string[]): boolean {
   return columns.length > 0 && columns.every((name) => filled.includes(name));
 }
 
-function isRequired(entity: EntityModel, member: Member): boolean {
+export function isRequired(entity: EntityModel, member: Member): boolean {
   const hasDefault = (name: string): boolean =>
     entity.fields.some((field) => field.column === name && field.hasDefault);
   return !member.nullable && !columnsOf(member).every(hasDefault);
