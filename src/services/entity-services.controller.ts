@@ -6,6 +6,7 @@ import { validated } from '../platform/errors/validation.js';
 import { Allow } from '../platform/http/access.js';
 import { Translator } from '../platform/i18n/translator.js';
 import { Queries } from '../query/queries.js';
+import { contextOf } from '../query/query.controller.js';
 import { Changes } from './changes.js';
 import { selectorQuery, selectorSchema } from './get/selector.js';
 import { failureProblem, fieldErrors, summary } from './mutate/failures.js';
@@ -31,12 +32,7 @@ export class EntityServicesController {
   async get(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const entity = serviceEntity(this.catalog, request);
     const query = selectorQuery(entity.name, validated(selectorSchema, request.body ?? {}));
-    const context = {
-      caller: callerOf(request),
-      transaction: null,
-      log: request.log,
-      isAbandoned: () => request.socket.destroyed,
-    };
+    const context = contextOf(request);
     const [entries, total] = await Promise.all([this.queries.json(context, query), this.queries.count(context, query)]);
     sendJson(reply, `{"entries":${entries},"totalNumEntries":${total}}`);
   }
