@@ -9,7 +9,7 @@ const smallestReal = 1.5e-45;
 export function readFieldValue(field: Field, input: unknown): Reading {
   if (input === null && !field.nullable) return refuse('notNull');
   // Stored as text, a number would have lost its leading zeros already.
-  if (field.type === 'text' && [input].flat().some((item) => typeof item === 'number')) return refuse('text');
+  if (field.type === 'text' && (Array.isArray(input) ? input.some(isNumber) : isNumber(input))) return refuse('text');
   const reading = readValue(field, input);
   if (!reading.ok) return reading;
   for (const item of Array.isArray(reading.value) ? reading.value : [reading.value]) {
@@ -17,6 +17,10 @@ export function readFieldValue(field: Field, input: unknown): Reading {
     if (fault) return fault;
   }
   return reading;
+}
+
+function isNumber(value: unknown): boolean {
+  return typeof value === 'number';
 }
 
 function sizeFault({ type, sqlType, length, precision, scale = 0 }: Field, value: BoundScalar): Reading | undefined {

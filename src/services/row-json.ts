@@ -1,26 +1,41 @@
-import type { EntityModel, Field, Relation } from '../catalog/model.js';
-import { fieldJson } from '../query/sql/json.js';
+import { quoteIdentifier } from '../catalog/identifiers.js';
+import type { EntityModel, Field, Relation, ScalarType } from '../catalog/model.js';
+import { typeOfField } from '../query/plan/types.js';
+import { fieldJson, textOf } from '../query/sql/json.js';
 import { column, joined, literal } from './sql.js';
 
-/** A member of a JSON object: its name, and SQL for its value as JSON or as JSON's text. */
+/** A member of a JSON object: its name, and SQL for its value. */
 export type JsonMember = readonly [name: string, sql: string];
 
-/** SQL for an object's text. json_build_object would stop at 50 members. */
-export function objectText(members: readonly JsonMember[]): string {
-  const parts = members.map(
-    ([name, sql], at) => `${literal(`${at ? ',' : ''}${JSON.stringify(name)}:`)}, coalesce((${sql})::text, 'null')`,
-  );
-  return `array_to_string(array[${["'{'", ...parts, "'}'"].join(', ')}], '')`;
+const longestAlias = 63;
+/** PostgreSQL's own JSON for these is the API's. */
+const shownAsTheyAre: readonly ScalarType[] = ['text', 'integer', 'boolean', 'date', 'uuid', 'enum'];
+const shownAsText: readonly ScalarType[] = ['bigint', 'numeric', 'timestamp', 'timestamptz'];
+
+/** SQL for an object. Converting a whole row takes half the time of building it member by member. */
+export function objectOf(members: readonly JsonMember[], type: 'json' | 'jsonb'): string {
+  if (members.some(([name]) => Buffer.byteLength(name) > longestAlias)) {
+    return `(${members.map(([name, sql]) => `jsonb_build_object(${literal(name)}, ${sql})`).join(' || ')})::${type}`;
+  }
+  const columns = members.map(([name, sql]) => `${sql} as ${quoteIdentifier(name)}`);
+  return `(select to_${type}(members.*) from (select ${columns.join(', ')}) members)`;
 }
 
 export function fieldMembers(fields: readonly Field[], alias: string): JsonMember[] {
-  return fields.map((field) => [field.name, fieldJson(field, alias)]);
+  return fields.map((field) => [field.name, shownValue(field, alias)]);
 }
 
-/** SQL for a list's text: one item for each row of `from`, in which `alias` is a row of `entity`, by key. */
-export function listText(item: string, entity: EntityModel, alias: string, from: string): string {
+function shownValue(field: Field, alias: string): string {
+  const isPlain = !field.array && !field.opaque;
+  if (isPlain && shownAsTheyAre.includes(field.type)) return column(alias, field.column);
+  if (isPlain && shownAsText.includes(field.type)) return textOf(column(alias, field.column), typeOfField(field));
+  return fieldJson(field, alias);
+}
+
+/** SQL for a list with one item for each row of `from`, in which `alias` is a row of `entity`, by key. */
+export function listOf(item: string, entity: EntityModel, alias: string, from: string): string {
   const order = entity.key.map((field) => column(alias, field.column)).join(', ');
-  return `select '[' || coalesce(string_agg(${item}, ',' order by ${order}), '') || ']' ${from}`;
+  return `array(select ${item} ${from} order by ${order})`;
 }
 
 /** The `from` and `where` that reach a relation's rows, as `far`, from the row `near`. */

@@ -3,7 +3,11 @@ import { Transaction } from '../../src/platform/database/transaction.js';
 import { add, mutate, refusal, remove, saved, set } from '../support/operations.js';
 import { column, useLibrary } from './use-library.js';
 
-const the = useLibrary();
+const the = useLibrary({
+  sql: `create function refuse() returns trigger language plpgsql as $$ begin raise 'no'; end $$;
+    create trigger refuse before insert on shelves for each row when (new.code = 'taboo') execute function refuse();
+    alter table books add unique (isbn) deferrable initially deferred;`,
+});
 const titles = () => column(the.app, 'select title from books order by id');
 
 describe('saving', () => {
@@ -160,6 +164,7 @@ describe('what the database refuses', () => {
     ['Book', [add({ title: 'a' }), add({ title: 'b', shelf: { id: 99 } })], '409 conflict.reference [1].shelf'],
     ['Book', [set({ id: 1, topics: [{ name: 'sea' }, { name: 'no' }] })], '409 conflict.reference [0].topics[1]'],
     ['Book', [remove({ id: 1 }), remove({ id: 1 })], '404 notFound [1]'],
+    ['Shelf', [add({ code: 'a' }), add({ code: 'taboo' })], '400 validation [1]'],
     ['Shelf', [remove({ id: 1 })], '409 conflict.reference [0].books'],
     ['Shelf', [add({ code: 'a' }), add({ code: 'b', boards: 0 })], '400 validation [1].boards'],
     [
@@ -172,6 +177,16 @@ describe('what the database refuses', () => {
     expect(await titles()).toEqual(['Thin', 'Thick']);
     expect(await column(the.app, 'select id from shelves')).toHaveLength(2);
   });
+});
+
+test.each([true, false])('a deferred constraint names its field, with validateOnly %j', async (validateOnly) => {
+  const { body } = await mutate(
+    the.power,
+    'Book',
+    ['a', 'b'].map((title) => add({ title, isbn: '1' })),
+    { validateOnly },
+  );
+  expect(body).toMatchObject({ code: 'conflict.unique', detail: 'Another row already has this isbn.' });
 });
 
 describe('versions', () => {

@@ -1,7 +1,7 @@
 import type { ColumnPair, EntityModel, Operator, Relation } from '../../catalog/model.js';
 import { isExposed, isWriteOnly } from '../../catalog/permissions.js';
 import { fieldJson } from '../../query/sql/json.js';
-import { fieldMembers, objectText, type JsonMember } from '../row-json.js';
+import { fieldMembers, objectOf, type JsonMember } from '../row-json.js';
 import { column, fieldBehind, joined, keyColumns, literal, sameKey } from '../sql.js';
 
 /** Holds the caller's name during one of our transactions. The triggers do nothing without it. */
@@ -46,7 +46,8 @@ export function linkEvents(entity: EntityModel, relation: Relation, ...changed: 
     isWriteOnly(relation) || !isExposed(entity)
       ? `'{}'::jsonb`
       : `jsonb_build_object(${literal(relation.name)}, coalesce(
-          jsonb_agg((${pointer(target, link.onward, 'l')})::jsonb order by ${theirs}) filter (where ${when}), '[]'))`;
+          jsonb_agg(${pointer(target, link.onward, 'l')} order by ${theirs}) filter (where ${when}), '[]'))`;
+  // A bare max(id) could be planned as a walk back through the whole log for each row.
   return `links as (
       select ${ours}, ${theirs}, bool_or("#" = 'old_rows') as "#went", bool_or("#" = 'new_rows') as "#came"
       from (select ${ours}, ${theirs}, '' as "#" from ${link.table} l where (${ours}) in (${owners})
@@ -60,7 +61,7 @@ export function linkEvents(entity: EntityModel, relation: Relation, ...changed: 
         case when e.id is null then ${image(entity, 'o')} end as image
       from lists l join ${entity.table} o on ${joined(link.on, 'o', 'l')}
       cross join lateral (
-        select max(id) as id from keelson_change_events
+        select max(id + 0) as id from keelson_change_events
         where entity = ${literal(entity.name)} and entity_id = ${entityId(entity, 'o')} and at = now() and username = ${actor}
       ) e
     ), merged as (
@@ -90,7 +91,7 @@ function entityId({ key }: EntityModel, alias: string): string {
 
 /** A row as the API shows it. Of an entity that is not exposed, the log tells only which row it was. */
 function image(entity: EntityModel, alias: string): string {
-  if (!isExposed(entity)) return `${objectText(fieldMembers(entity.key, alias))}::jsonb`;
+  if (!isExposed(entity)) return objectOf(fieldMembers(entity.key, alias), 'jsonb');
   const fields = entity.fields.filter((field) => !isWriteOnly(field));
   const relations = entity.relations.flatMap((relation): JsonMember[] => {
     const { name, link, target } = relation;
@@ -98,11 +99,11 @@ function image(entity: EntityModel, alias: string): string {
     const isSet = link.on.map((pair) => `${column(alias, pair.near)} is not null`).join(' and ');
     return [[name, `case when ${isSet} then ${pointer(target, link.on, alias)} end`]];
   });
-  return `${objectText([...fieldMembers(fields, alias), ...relations])}::jsonb`;
+  return objectOf([...fieldMembers(fields, alias), ...relations], 'jsonb');
 }
 
 /** `{"id": 7}` from the foreign key alone, since the row that it points to may be gone. */
 function pointer(target: EntityModel, pairs: readonly ColumnPair[], alias: string): string {
   const fields = pairs.map(({ near, far }) => ({ ...fieldBehind(target, far), column: near }));
-  return objectText(fieldMembers(fields, alias));
+  return objectOf(fieldMembers(fields, alias), 'jsonb');
 }

@@ -79,7 +79,10 @@ export class Constraints implements OnModuleInit {
         return { code: 'conflict.reference', message: named('reference'), ...place };
       case '23502':
         return { code: 'validation', message: named('notNull'), ...place };
+      // A check, a view's check option, and a trigger that raises an exception.
       case '23514':
+      case '44000':
+      case 'P0001':
         return { code: 'validation', message: named('check'), ...place };
       case '54000':
         return { code: 'validation', message: message('services.constraint.tooLong'), ...place };

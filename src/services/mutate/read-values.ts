@@ -4,7 +4,7 @@ import { mayReadMember, type Roles } from '../../catalog/permissions.js';
 import { readValue } from '../../catalog/values.js';
 import { message, type Message } from '../../platform/errors/problem.js';
 import { check } from '../../platform/errors/validation.js';
-import { toCell, type Cell, type Operand, type Path, type Reference } from './write.js';
+import { cellsId, toCell, type Cell, type Operand, type Path, type Reference } from './write.js';
 
 export type Complain = (path: Path, code: string, message: Message) => void;
 
@@ -17,12 +17,13 @@ export function readCell(field: Field, input: unknown, at: Path, complain: Compl
   let reading = readFieldValue(field, input);
   if (reading.ok && field.check && input !== null) {
     const shown = field.type === 'json' || field.type === 'binary' ? input : reading.value;
-    const checked = check(field.check, shown);
-    for (const error of checked.errors ?? []) {
+    // zod is several times quicker when it is not asked for our messages.
+    const checked = field.check.safeParse(shown);
+    for (const error of checked.success ? [] : (check(field.check, shown).errors ?? [])) {
       const reason = error.path ? message('check.at', { path: error.path, reason: error.message }) : error.message;
       complain([...at, field.name], error.code, reason);
     }
-    if (!checked.errors && checked.value !== shown) reading = readFieldValue(field, checked.value);
+    if (checked.success && checked.data !== shown) reading = readFieldValue(field, checked.data);
   }
   if (reading.ok) return toCell(reading.value);
   complain([...at, field.name], input === null ? 'required' : 'invalid', reading.reason);
@@ -55,12 +56,14 @@ export function readReference(
     const isKey = names.length === target.key.length && target.key.every((field) => names.includes(field.name));
     const by = isKey ? target.key : target.fields.filter((field) => field.name === names[0] && usable(field));
     if (by.length > 0 && by.length === names.length) {
-      return { by, cells: by.map((field) => readIdentifier(field, input[field.name], at, complain)) };
+      const way = by.map((field) => field.name).join();
+      const cells = by.map((field) => readIdentifier(field, input[field.name], at, complain));
+      return { way, id: `${way}\0${cellsId(cells)}`, by, cells };
     }
   }
   const others = target.fields.filter((field) => usable(field) && !target.key.includes(field));
   const ways = [target.key, ...others.map((field) => [field])];
   const forms = ways.map((fields) => `{${fields.map((field) => `"${field.name}": …`).join(', ')}}`).join(', ');
   complain(at, 'invalid', message('services.mutate.referenceForm', { forms }));
-  return { by: [], cells: [] };
+  return { way: '', id: '', by: [], cells: [] };
 }

@@ -2,7 +2,7 @@ import type { EntityModel, Field, Relation } from '../../catalog/model.js';
 import { message, type Message } from '../../platform/errors/problem.js';
 import { Entangled, refuseAny, type Batch, type Row, type Stored } from './batch.js';
 import { asCells, fixedColumns, position, Statement, type Answered } from './statement.js';
-import { cellsId, failure, type OperationFailure, type Reference, type Write } from './write.js';
+import { failure, type OperationFailure, type Reference, type Write } from './write.js';
 
 /** What one row says about one relation. */
 export interface Mention {
@@ -35,15 +35,13 @@ export async function resolveReferences(
     );
     const mayBeAdded = batch.operator === 'ADD' && batch.rows.some((row) => adds(row.write, relation.target));
     for (const { row, references } of ofRelation) {
-      const targets = references
-        .map((reference) => found.get(idOf(reference)))
-        .filter((target) => target !== undefined);
+      const targets = references.map((reference) => found.get(reference.id)).filter((target) => target !== undefined);
       if (targets.length === references.length) {
         failures.push(...attach(row, relation, targets, by));
         continue;
       }
       if (mayBeAdded && row !== batch.rows[0]) throw new Entangled();
-      const missing = references.findIndex((reference) => !found.has(idOf(reference)));
+      const missing = references.findIndex((reference) => !found.has(reference.id));
       const path = relation.many ? [relation.name, missing] : [relation.name];
       failures.push(failure(row.write, 'conflict.reference', missingRow(relation), path));
     }
@@ -60,11 +58,11 @@ async function lookUp(
 ): Promise<Map<string, Stored>> {
   const { target, link } = relation;
   const wanted = (link.kind === 'table' ? link.onward : link.on).map((pair) => pair.far);
-  const distinct = [...new Map(references.map((reference) => [idOf(reference), reference])).values()];
+  const distinct = [...new Map(references.map((reference) => [reference.id, reference])).values()];
   const found = new Map<string, Stored>();
-  for (const [way, fields] of new Map(distinct.map((reference) => [wayOf(reference), reference.by]))) {
+  for (const [way, fields] of new Map(distinct.map((reference) => [reference.way, reference.by]))) {
     if (batch.operator === 'SET' && isRenamedBy(batch, fields)) throw new Entangled();
-    const asked = distinct.filter((reference) => wayOf(reference) === way);
+    const asked = distinct.filter((reference) => reference.way === way);
     const statement = new Statement(batch);
     const rows = await statement.run<Answered<Stored>>(
       `select ${position}, ${asCells(wanted)}
@@ -75,7 +73,7 @@ async function lookUp(
       )}
       where ${by === 'caller' ? statement.rule(target, 'read', 't') : 'true'}`,
     );
-    for (const stored of rows) found.set(idOf(asked[stored['#']] as Reference), stored);
+    for (const stored of rows) found.set((asked[stored['#']] as Reference).id, stored);
   }
   return found;
 }
@@ -109,13 +107,8 @@ function isRenamedBy({ rows }: Batch, fields: readonly Field[]): boolean {
 }
 
 function adds(write: Write, entity: EntityModel): boolean {
-  return write.entity === entity || [...write.children.values()].flat().some((child) => adds(child, entity));
-}
-
-function wayOf({ by }: Reference): string {
-  return by.map((field) => field.name).join();
-}
-
-function idOf(reference: Reference): string {
-  return cellsId([wayOf(reference), ...reference.cells]);
+  return (
+    write.entity === entity ||
+    (write.children.size > 0 && [...write.children.values()].flat().some((child) => adds(child, entity)))
+  );
 }

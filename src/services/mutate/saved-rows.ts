@@ -1,7 +1,7 @@
 import type { EntityModel, Relation } from '../../catalog/model.js';
 import { mayReadMember } from '../../catalog/permissions.js';
 import { message, Problem } from '../../platform/errors/problem.js';
-import { fieldMembers, listText, objectText, relatedRows, type JsonMember } from '../row-json.js';
+import { fieldMembers, listOf, objectOf, relatedRows, type JsonMember } from '../row-json.js';
 import type { Batch, Row } from './batch.js';
 import { position, Statement, type Answered } from './statement.js';
 import type { Write } from './write.js';
@@ -17,9 +17,7 @@ export class SavedRows {
   async read(batch: Batch): Promise<Map<number, string>> {
     const shapes = new Map<string, Row[]>();
     for (const row of batch.rows) {
-      const shape = namedRelations(row.write)
-        .map((relation) => relation.name)
-        .join();
+      const shape = batch.entity.relations.reduce((flags, relation) => flags + Number(names(row.write, relation)), '');
       const alike = shapes.get(shape) ?? [];
       alike.push(row);
       shapes.set(shape, alike);
@@ -27,7 +25,7 @@ export class SavedRows {
     const texts = new Map<number, string>();
     for (const rows of shapes.values()) {
       const statement = new Statement(batch);
-      const text = rowText(
+      const json = rowJson(
         batch,
         statement,
         batch.entity,
@@ -38,7 +36,7 @@ export class SavedRows {
       const found = await statement.run<Answered<{ text: string | null }>>(
         `select "#", case when sum(octet_length(text)) over (rows unbounded preceding) <= ${statement.bind(this.maxBytes - this.size)} then text end as text
         from (
-          select ${position}, ${text} as text from ${statement.findStored({ ...batch, rows })}
+          select ${position}, ${json}::text as text from ${statement.findStored({ ...batch, rows })}
           where ${statement.rule(batch.entity, 'read', 't')} offset 0
         ) saved`,
       );
@@ -63,12 +61,12 @@ export class SavedRows {
 /** A fault of the whole request, and of no operation in it. */
 export class AnswerTooLarge extends Problem {}
 
-function namedRelations({ entity, references, children }: Write): Relation[] {
-  return entity.relations.filter((relation) => references.has(relation) || children.has(relation));
+function names({ references, children }: Write, relation: Relation): boolean {
+  return references.has(relation) || children.has(relation);
 }
 
 /** A row that was referred to shows its key, and a new child shows itself as its parent does. */
-function rowText(
+function rowJson(
   batch: Batch,
   statement: Statement,
   entity: EntityModel,
@@ -77,17 +75,19 @@ function rowText(
 ): string {
   const { roles } = batch.caller;
   const far = `r${Number(alias.slice(1)) + 1}`;
-  const relations = [...new Set(writes.flatMap(namedRelations))].filter((relation) => mayReadMember(relation, roles));
+  const relations = entity.relations.filter(
+    (relation) => mayReadMember(relation, roles) && writes.some((write) => names(write, relation)),
+  );
   const related = relations.map((relation): JsonMember => {
     const { name, target, link, many } = relation;
-    const children = writes.flatMap((write) => write.children.get(relation) ?? []);
+    const children = link.kind === 'incoming' ? writes.flatMap((write) => write.children.get(relation) ?? []) : [];
     const item =
       link.kind === 'incoming'
-        ? rowText(batch, statement, target, children, far)
-        : objectText(fieldMembers(target.key, far));
+        ? rowJson(batch, statement, target, children, far)
+        : objectOf(fieldMembers(target.key, far), 'json');
     const from = `${relatedRows(relation, alias, far)} and ${statement.rule(target, 'read', far)}`;
-    return [name, many ? listText(item, target, far, from) : `select ${item} ${from}`];
+    return [name, many ? listOf(item, target, far, from) : `(select ${item} ${from})`];
   });
   const fields = entity.fields.filter((field) => mayReadMember(field, roles));
-  return objectText([...fieldMembers(fields, alias), ...related]);
+  return objectOf([...fieldMembers(fields, alias), ...related], 'json');
 }

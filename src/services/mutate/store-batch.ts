@@ -6,7 +6,7 @@ import type { Constraints } from './constraints.js';
 import type { AnyHooks } from './hooks.js';
 import { replaceLinks } from './links.js';
 import { lockRows } from './lock-rows.js';
-import { resolveReferences } from './references.js';
+import { resolveReferences, type Mention } from './references.js';
 import { runHooks } from './run-hooks.js';
 import type { SavedRows } from './saved-rows.js';
 import { deleteRows, insertRows, updateRows } from './store-rows.js';
@@ -38,9 +38,9 @@ export async function storeBatch(
   const logged = around.needsEvents(entity.table);
 
   if (operator !== 'ADD') await lockRows(batch);
-  const mentions = batch.rows.flatMap((row) =>
-    [...row.write.references].map(([relation, references]) => ({ row, relation, references })),
-  );
+  const mentions: Mention[] = [];
+  for (const row of batch.rows)
+    row.write.references.forEach((references, relation) => mentions.push({ row, relation, references }));
   await resolveReferences(batch, mentions, 'caller');
   await runHooks(batch, hooks, 'beforeWrite', around.context);
   if (operator === 'REMOVE') {
@@ -52,7 +52,7 @@ export async function storeBatch(
   await (operator === 'ADD' ? insertRows : updateRows)(batch, logged);
   for (const relation of entity.relations) {
     const { link } = relation;
-    if (link.kind === 'incoming') await steps.storeChildren(childrenOf(batch, relation));
+    if (writes.some((write) => write.children.has(relation))) await steps.storeChildren(childrenOf(batch, relation));
     if (link.kind === 'table' && batch.rows.some((row) => row.links.has(relation))) {
       await replaceLinks(batch, relation, around.needsEvents(link.table));
     }

@@ -29,6 +29,9 @@ export type Cell = string | null;
 
 /** Names a row by its key or by a unique field. */
 export interface Reference {
+  /** Equal for references that use the same fields, and `id` for those that also have the same cells. */
+  readonly way: string;
+  readonly id: string;
   readonly by: readonly Field[];
   readonly cells: readonly Cell[];
 }
