@@ -254,6 +254,15 @@ describe('partialFailure', () => {
   });
 });
 
+test('rows that all refer to missing rows of their own entity are refused together', async () => {
+  const statements = jest.spyOn(Transaction.prototype, 'query');
+  const orphans = Array.from({ length: 200 }, (_, n) => add({ code: `c${n}`, above: { id: -n } }));
+  const { body } = await mutate(the.power, 'Shelf', orphans, { partialFailure: true });
+  expect(body.partialFailureErrors).toHaveLength(200);
+  expect(statements.mock.calls.length).toBeLessThan(5);
+  statements.mockRestore();
+});
+
 test('10,000 operations take a handful of statements, whatever fields each gives', async () => {
   const books = Array.from({ length: 10_000 }, (_, n) => ({
     title: `t${n}`,

@@ -25,6 +25,7 @@ export async function resolveReferences(
   by: 'caller' | 'server',
 ): Promise<void> {
   const failures: OperationFailure[] = [];
+  const doubtful = new Set<Row>();
   for (const relation of new Set(mentions.map((mention) => mention.relation))) {
     const ofRelation = mentions.filter((mention) => mention.relation === relation);
     const found = await lookUp(
@@ -40,11 +41,16 @@ export async function resolveReferences(
         failures.push(...attach(row, relation, targets, by));
         continue;
       }
-      if (mayBeAdded && row !== batch.rows[0]) throw new Entangled();
+      if (mayBeAdded) doubtful.add(row);
       const missing = references.findIndex((reference) => !found.has(reference.id));
       const path = relation.many ? [relation.name, missing] : [relation.name];
       failures.push(failure(row.write, 'conflict.reference', missingRow(relation), path));
     }
+  }
+  if (doubtful.size > 0) {
+    // A missing row may be one that an earlier write adds, unless all the earlier ones fail.
+    const firstSound = batch.rows.findIndex((row) => !doubtful.has(row));
+    if (firstSound >= 0 && batch.rows.slice(firstSound).some((row) => doubtful.has(row))) throw new Entangled();
   }
   refuseAny(failures);
 }
