@@ -51,6 +51,21 @@ describe.each(['csv', 'xlsx'])('%s', (format) => {
   });
 });
 
+test('an export spells instants as a query does', async () => {
+  const instants = [
+    '2020-01-01',
+    '2020-01-01 10:00:00.5',
+    '2020-01-01 10:00:00.00012',
+    '12020-01-01',
+    '0044-03-15 BC',
+    '-infinity',
+  ];
+  await app.sql(`insert into samples (seen, local) select t, t from unnest($1::timestamp[]) t`, [instants]);
+  const query = 'select id, seen, local from Sample';
+  const lines = (await user.query(query)).map((row) => `${Object.values(row).join()}\r\n`);
+  expect(String(await exported(query, 'csv'))).toBe(`\uFEFFid,seen,local\r\n${lines.join('')}`);
+});
+
 test('a key of several columns adds and updates', async () => {
   const file = (amount: number) =>
     ['code,position,amount', ...Array.from({ length: 250 }, (_, at) => `0${at % 7},${at},${at < 3 ? amount : 0}`)].join(

@@ -1,6 +1,7 @@
 import type { ValueType } from '../../catalog/model.js';
 import type { TextRow } from '../../platform/database/statement.js';
 import type { Output, Selection, Source } from '../plan/plan.js';
+import { respellInstant } from '../sql/json.js';
 
 export interface ResultColumn {
   /** Dotted, such as `bank.name`. */
@@ -39,7 +40,17 @@ export function shapeOf({ source, outputs }: Selection): Shape {
       const list: unknown = JSON.parse(text ?? '[]');
       return part.leaves.map(({ keys }) => valuesAt(list, keys));
     });
-  return { entity: entityOf(source), columns, cellsOf: columns.some(({ many }) => many) ? spread : (row) => row };
+  const instants = parts.flatMap((part, index) => ('type' in part && isInstant(part.type) ? [index] : []));
+  const hasLists = columns.some(({ many }) => many);
+  const cellsOf = (row: TextRow): Cell[] => {
+    for (const index of instants) row[index] &&= respellInstant(row[index]);
+    return hasLists ? spread(row) : row;
+  };
+  return { entity: entityOf(source), columns, cellsOf };
+}
+
+function isInstant({ type, array }: ValueType): boolean {
+  return !array && (type === 'timestamp' || type === 'timestamptz');
 }
 
 function entityOf(source: Source): string {

@@ -1,5 +1,5 @@
 import { quoteIdentifier } from '../../catalog/identifiers.js';
-import type { Field } from '../../catalog/model.js';
+import type { Field, ValueType } from '../../catalog/model.js';
 import { typeOfField, type Type } from '../plan/types.js';
 
 /** A field as the API shows it: SQL of type json, which is null for null. */
@@ -48,6 +48,19 @@ export function textOf(sql: string, type: Type): string {
     default:
       return `${sql}::text`;
   }
+}
+
+/** In a table these go without `textOf`, which would double the server's work. Instants then need `respellInstant`. */
+export function isSentBare({ type, array }: ValueType): boolean {
+  return !array && ['integer', 'bigint', 'numeric', 'date', 'timestamp', 'timestamptz'].includes(type);
+}
+
+/** What `instant` gives, from PostgreSQL's own spelling in a session whose zone is UTC. */
+export function respellInstant(sent: string): string {
+  const space = sent.indexOf(' ');
+  if (space < 0 || sent.endsWith('BC')) return sent.replace('+00', '');
+  const fraction = sent.slice(space + 10, sent.endsWith('+00') ? -3 : undefined);
+  return `${sent.slice(0, space)}T${sent.slice(space + 1, space + 9)}.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}Z`;
 }
 
 /** Milliseconds as JavaScript writes them, and microseconds where there are any, so that the text finds its row again. */

@@ -5,7 +5,7 @@ import { arraySelect, listJson, rowJson } from './answer.js';
 import type { Builder } from './builder.js';
 import { FinishedRows } from './finished-rows.js';
 import { Frame } from './frame.js';
-import { textOf } from './json.js';
+import { isSentBare, textOf } from './json.js';
 
 /** At most one row: the JSON array, and the number of its elements. */
 export function arrayStatement(builder: Builder, selection: Selection, maxRows: number, maxBytes: number): string {
@@ -61,7 +61,8 @@ export function tableStatement(builder: Builder, selection: Selection, maxBytes:
     outputs.flatMap((output) => {
       if (output.kind === 'object') return columns(output.outputs);
       if (output.kind === 'list') return `(${listJson(rows, output, { maxBytes, asText: true })})`;
-      return textOf(rows.sql(output.value), output.value.type);
+      const { type } = output.value;
+      return isSentBare(type) ? rows.sql(output.value) : textOf(rows.sql(output.value), type);
     });
   return `select ${columns(selection.outputs).join(', ')} from ${rows.subquery()} ${rows.alias}`;
 }

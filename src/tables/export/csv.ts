@@ -7,7 +7,20 @@ const BYTE_ORDER_MARK = '\uFEFF';
 const needsQuotes = /[",;\t\r\n]|^\s|\s$/;
 /** One look that most text passes, in place of the guard's and the quoting's. */
 const needsCare = /[",;\t\r\n]|^[\s'=+\-@＝＋－＠]|\s$/;
-const plainNumber = /^-?\d[\d.e+-]*$/;
+const negativeNumber = /^-\d[\d.e+-]*$/;
+/** Their values hold nothing to quote, and nothing to guard but the sign of `-infinity`. */
+const plainTypes = [
+  'integer',
+  'bigint',
+  'numeric',
+  'float',
+  'boolean',
+  'date',
+  'time',
+  'timestamp',
+  'timestamptz',
+  'uuid',
+];
 
 export async function* csvChunks({ columns, batches }: ResultTable): AsyncGenerator<string> {
   yield `${BYTE_ORDER_MARK}${columns.map(({ path }) => textField(path)).join(',')}\r\n`;
@@ -25,11 +38,13 @@ export async function* csvChunks({ columns, batches }: ResultTable): AsyncGenera
   }
 }
 
-function fieldWriter({ type }: ResultColumn): (cell: Cell | undefined) => string {
-  if (!isNumeric(type)) return (cell) => textField(flatText(cell));
+function fieldWriter({ type, many }: ResultColumn): (cell: Cell | undefined) => string {
+  const isNumber = isNumeric(type);
+  const isPlain = !many && !type.array && plainTypes.includes(type.type);
   return (cell) => {
     const text = flatText(cell);
-    return !needsCare.test(text) || plainNumber.test(text) ? text : textField(text);
+    if (isPlain && !text.startsWith('-')) return text;
+    return isNumber && negativeNumber.test(text) ? text : textField(text);
   };
 }
 
