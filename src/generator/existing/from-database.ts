@@ -30,10 +30,15 @@ export async function fromDatabase(
     project.migrations().filter((file) => !applied.some(({ name }) => name === file.name)),
   );
   const pending = new Map(created.map(({ table, script }) => [table, relative(project.root, script.path)]));
-  // Where a pending migration would create an entity's table, the table of that name is somebody else's.
-  const present = entities
-    .map((entity) => ({ entity, table: tableOf(entity, schema.currentSchema) }))
-    .filter(({ table }) => findNamed(schema.tables, table) && !pending.has(sqlName(table)));
+  const present = entities.flatMap((entity) => {
+    const declared = tableOf(entity, schema.currentSchema);
+    // Where a pending migration would create an entity's table, the table of that name is somebody else's.
+    if (pending.has(sqlName(declared))) return [];
+    const table = entity.schema
+      ? findNamed(schema.tables, declared)
+      : schema.tables.find(({ name, visible }) => visible && name === declared.name);
+    return table ? [{ entity, table }] : [];
+  });
   const mapped = present.map(({ entity, table }) => ({
     ...table,
     usedBy: ownerName(entity),

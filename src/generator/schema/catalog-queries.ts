@@ -15,7 +15,8 @@ export const tablesQuery = `
       when exists (select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')
         then 'extension'
       when c.relkind in ('v', 'm') then 'view' else 'table' end as kind,
-    has_schema_privilege(n.oid, 'usage') and has_table_privilege(c.oid, 'select') as readable
+    has_schema_privilege(n.oid, 'usage') and has_table_privilege(c.oid, 'select') as readable,
+    pg_table_is_visible(c.oid) as visible
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where c.relkind in ('r', 'p', 'f', 'v', 'm') and ${ownSchemas}
   order by n.nspname <> current_schema(), n.nspname, c.relname`;

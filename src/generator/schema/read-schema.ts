@@ -7,6 +7,8 @@ interface TableRow extends Named {
   readonly oid: number;
   readonly kind: 'table' | 'view' | 'partition' | 'extension';
   readonly readable: boolean;
+  /** Its bare name leads to it. */
+  readonly visible: boolean;
 }
 
 export interface StoredTable extends Table, TableRow {}
