@@ -58,7 +58,7 @@ test('an export spells instants as a query does', async () => {
     '2020-01-01 10:00:00.00012',
     '12020-01-01',
     '0044-03-15 BC',
-    '-infinity',
+    'infinity',
   ];
   await app.sql(`insert into samples (seen, local) select t, t from unnest($1::timestamp[]) t`, [instants]);
   const query = 'select id, seen, local from Sample';
