@@ -92,6 +92,27 @@ describe('a change made elsewhere holds within a second', () => {
   });
 });
 
+describe('a change through the User service holds at once', () => {
+  async function set(username: string, fields: object) {
+    const [row] = await app.sql('select user_id as id from users where username = $1', [username]);
+    const operations = [{ operator: 'SET', operand: { ...row, ...fields } }];
+    expect((await (await app.as('admin')).post('/api/User/mutate', { operations })).status).toBe(200);
+  }
+  beforeAll(() => app.as('admin'));
+
+  it.each([{ enabled: false }, { password: 'a new password' }])('%j', async (fields) => {
+    const { username, statuses } = await wellConnectedUser();
+    await set(username, fields);
+    expect(await statuses()).toEqual(allEnded);
+  });
+
+  it('new roles', async () => {
+    const { username, token } = await wellConnectedUser();
+    await set(username, { authorities: [] });
+    expect((await token.get('/api/auth/check')).body.authorities).toEqual([]);
+  });
+});
+
 describe('changing one’s password', () => {
   it('ends the other logins at once, and keeps this one', async () => {
     const { username, statuses } = await wellConnectedUser();
