@@ -34,7 +34,7 @@ export function AccountPage(): JSX.Element {
           <form class="actions" method="post" action="auth/logout">
             {entityNamed(catalog, 'User')?.operators.includes('SET') && (
               <a class="button" href={hrefOf(['data', 'User'])}>
-                <Icon name="user" />
+                <Icon name="users" />
                 {t('account.manageUsers')}
               </a>
             )}

@@ -1,5 +1,6 @@
 import type { Row } from '../values/row.js';
 import { call } from './http.js';
+import { ApiError, problemOf } from './problem.js';
 
 export interface Statement {
   readonly query: string;
@@ -32,5 +33,11 @@ export function fetchPage(statement: Statement, paging: Paging, signal: AbortSig
 }
 
 export async function mutate(entity: string, operator: 'ADD' | 'SET' | 'REMOVE', operand: Row): Promise<void> {
-  await call(`${entity}/mutate`, { body: { operations: [{ operator, operand }] } });
+  try {
+    await call(`${entity}/mutate`, { body: { operations: [{ operator, operand }] } });
+  } catch (error) {
+    // The summary begins with a path in the request, which means nothing to someone who filled in a form.
+    const problem = problemOf(error);
+    throw new ApiError({ ...problem, detail: problem.errors?.[0]?.detail ?? problem.detail });
+  }
 }

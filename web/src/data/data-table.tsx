@@ -32,7 +32,7 @@ export function DataTable({ entity, rows, sort, onSort, hrefOf }: Props): JSX.El
       <th
         key={member.name}
         scope="col"
-        class={alignment(member)}
+        class={member.name !== entity.titleField && entity.key.includes(member.name) ? 'narrow' : alignment(member)}
         aria-sort={current && (current.descending ? 'descending' : 'ascending')}
       >
         {isSortable(member) ? (

@@ -85,7 +85,7 @@ export class Draft {
       const name = /\.operand\.([^.[]+)/.exec(path)?.[1];
       const member = this.members.find((candidate) => candidate.name === name && this.isEditable(candidate));
       if (member) beside[member.name] = detail;
-      else if (detail !== problem?.detail) elsewhere.push(name ? `${name}: ${detail}` : detail);
+      else elsewhere.push(detail);
     }
     return { beside, elsewhere };
   }

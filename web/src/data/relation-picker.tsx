@@ -52,7 +52,12 @@ export function RelationPicker({ relation, links, chosen, onChange }: Props): JS
   };
 
   useEffect(() => {
-    document.getElementById(`${listId}-${active}`)?.scrollIntoView({ block: 'nearest' });
+    for (const element of [
+      document.getElementById(listId)?.parentElement,
+      document.getElementById(`${listId}-${active}`),
+    ]) {
+      element?.scrollIntoView({ block: 'nearest' });
+    }
   }, [active, choices.length]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -131,7 +136,7 @@ export function RelationPicker({ relation, links, chosen, onChange }: Props): JS
                 onClick={() => choose(row)}
               >
                 <span>{rowTitle(target, row)}</span>
-                {isChosen(row) ? <Icon name="check" /> : <span class="muted">{keyOf(row)}</span>}
+                {isChosen(row) ? <Icon name="check" /> : <span class="muted">#{keyOf(row)}</span>}
               </li>
             ))}
           </ul>

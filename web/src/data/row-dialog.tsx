@@ -50,6 +50,7 @@ export function RowDialog({ entity, loaded, onClose, onChanged }: Props & { load
   const title = draft.stored ? rowTitle(entity, draft.stored) : t('form.newRow');
   const editable = draft.members.some((member) => draft.isEditable(member));
   const { beside, elsewhere } = draft.placeErrors(saving.problem);
+  const summary = Object.keys(beside).length > 0 ? t('form.invalid') : (saving.problem?.detail ?? '');
   const isMerged = saving.problem?.code === 'conflict.version' && contested;
 
   useEffect(() => {
@@ -58,10 +59,14 @@ export function RowDialog({ entity, loaded, onClose, onChanged }: Props & { load
     if (!saving.busy) find(saving.problem ? '[aria-invalid=true]' : '.field :is(input, select, textarea)')?.focus();
   }, [saving.problem]);
 
+  const close = (): void => {
+    editor.finish();
+    onClose();
+  };
   const finish = (text: string): void => {
     announce(text);
     onChanged();
-    onClose();
+    close();
   };
   const save = (event: Event): void => {
     event.preventDefault();
@@ -94,16 +99,15 @@ export function RowDialog({ entity, loaded, onClose, onChanged }: Props & { load
         {loaded && tab === 'history' && <RowHistory entity={entity} row={loaded} />}
         <form ref={form} noValidate hidden={tab !== 'fields'} onSubmit={save}>
           <div class="dialog-body" tabIndex={editable ? undefined : 0}>
+            {editor.isRestored && !saving.problem && <Notice tone="warning">{t('form.restored')}</Notice>}
             {isMerged && <Notice tone="warning">{t('form.conflict')}</Notice>}
             {saving.problem && !isMerged && (
-              <ProblemNotice
-                problem={
-                  Object.keys(beside).length > 0 ? { ...saving.problem, detail: t('form.invalid') } : saving.problem
-                }
-              >
-                {elsewhere.map((text) => (
-                  <p key={text}>{text}</p>
-                ))}
+              <ProblemNotice problem={{ ...saving.problem, detail: summary }}>
+                {elsewhere
+                  .filter((text) => text !== summary)
+                  .map((text) => (
+                    <p key={text}>{text}</p>
+                  ))}
               </ProblemNotice>
             )}
             <RowFields draft={draft} errors={beside} contested={contested ?? []} onEdit={editor.edit} />
@@ -130,7 +134,7 @@ export function RowDialog({ entity, loaded, onClose, onChanged }: Props & { load
           title={t('form.discardTitle')}
           text={t('form.discardText')}
           action={t('form.discard')}
-          onConfirm={onClose}
+          onConfirm={close}
           onClose={() => setAsking(undefined)}
         />
       )}

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { isRelation, type Entity } from '../api/catalog.js';
 import { fetchRows, mutate } from '../api/data.js';
 import { ApiError, problemOf } from '../api/problem.js';
@@ -21,34 +21,53 @@ interface State {
 export interface RowEditor {
   readonly draft: Draft;
   readonly contested: State['contested'];
+  readonly isRestored: boolean;
   readonly edit: (name: string, input?: Input) => void;
   /** `incomplete` names the controls whose text the browser withholds, such as half a date. */
   readonly save: (incomplete: readonly string[]) => Promise<void>;
   readonly remove: () => Promise<void>;
+  /** The typing is saved or unwanted. Otherwise it is back when the form is next opened in this tab. */
+  readonly finish: () => void;
 }
 
 export function useRowEditor(entity: Entity, loaded: Row | undefined): RowEditor {
   const { catalog, user } = useSession();
   const key = loaded && pick(loaded, entity.key);
   const rescued = new Stored<State>('sessionStorage', JSON.stringify(['draft', user.username, entity.name, key]));
-  const [state, setState] = useState<State>(() => rescued.read() ?? { stored: loaded, edits: {} });
+  const [restored] = useState(() => rescued.read());
+  const [state, setState] = useState<State>(restored ?? { stored: loaded, edits: {} });
   const draft = new Draft(catalog, entity, state.stored, state.edits, numberSeparators());
 
-  useEffect(() => rescued.clear(), []);
-  useEffect(() => {
-    // Typing outlives an expired login and a reload is asked about. Passwords are never put in storage.
+  const isFinished = useRef(false);
+  const finish = (): void => {
+    isFinished.current = true;
+  };
+
+  const latestRescue = useRef<() => void>(null);
+  useLayoutEffect(() => {
+    rescued.clear();
+    return () => latestRescue.current?.();
+  }, []);
+  useLayoutEffect(() => {
+    // Typing outlives an expired login and the Back button, and a reload is asked about.
+    // Passwords are never put in storage.
     const kept = draft.changed.filter((member) => isRelation(member) || member.readable).map(({ name }) => name);
     const rescue = (): void => {
+      if (kept.length === 0 || isFinished.current) return;
       rescued.write({ stored: state.stored, edits: pick(state.edits, kept) as Edits });
+    };
+    const expire = (): void => {
+      rescue();
       removeEventListener('beforeunload', warn);
     };
+    latestRescue.current = rescue;
     const warn = (event: Event): void => {
       if (draft.changed.length > 0) event.preventDefault();
     };
-    addEventListener(loginExpired, rescue);
+    addEventListener(loginExpired, expire);
     addEventListener('beforeunload', warn);
     return () => {
-      removeEventListener(loginExpired, rescue);
+      removeEventListener(loginExpired, expire);
       removeEventListener('beforeunload', warn);
     };
   }, [state]);
@@ -88,5 +107,6 @@ export function useRowEditor(entity: Entity, loaded: Row | undefined): RowEditor
     if (!key || draft.changed.length > 0) await write(key ? 'SET' : 'ADD', operand);
   };
 
-  return { draft, contested: state.contested, edit, save, remove: () => write('REMOVE', draft.identity) };
+  const remove = (): Promise<void> => write('REMOVE', draft.identity);
+  return { draft, contested: state.contested, isRestored: restored !== undefined, edit, save, remove, finish };
 }

@@ -52,6 +52,25 @@ function Remedy({ error, onSettle }: { error: ValueError; onSettle: Settle }): J
   );
 }
 
+/** The server lists at most this many errors. */
+const mostErrors = 100;
+
+function summaryOf({ detail, errors = [] }: ProblemBody): string {
+  if (errors.length === 0) return detail;
+  return errors.length < mostErrors ? t('import.refused') : t('import.refusedMany', { shown: errors.length });
+}
+
+/** Leaves out the sentence about a URL parameter where buttons do its job. */
+function explanationOf({ detail, option, choices }: ValueError): string {
+  if (!choices && option !== 'ignore') return detail;
+  return (
+    detail
+      .split(/(?<=[.?]) /)
+      .filter((sentence) => !sentence.includes(`?${option}=`))
+      .join(' ') || detail
+  );
+}
+
 export function ImportErrors({
   problem,
   retry,
@@ -63,7 +82,7 @@ export function ImportErrors({
 }): JSX.Element {
   return (
     <>
-      <ProblemNotice problem={problem} retry={retry} />
+      <ProblemNotice problem={{ ...problem, detail: summaryOf(problem) }} retry={retry} />
       {problem.errors?.length ? (
         <div class="card">
           <table class="grid wrapping">
@@ -82,7 +101,7 @@ export function ImportErrors({
                   <td class="end">{error.row ?? '—'}</td>
                   <td>{error.column ?? '—'}</td>
                   <td>
-                    {error.detail}
+                    {explanationOf(error)}
                     <Remedy error={error} onSettle={onSettle} />
                   </td>
                 </tr>

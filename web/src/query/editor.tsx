@@ -41,6 +41,18 @@ const highlighting = EditorView.decorations.compute(['doc'], ({ doc }) =>
   ),
 );
 
+/**
+ * When typing replaces a selection, Chrome carries its colour over in a style attribute, which the security policy
+ * refuses. So the editor makes that change itself.
+ */
+const ownReplacement = EditorView.domEventHandlers({
+  beforeinput: ({ inputType, data }, view) => {
+    if (inputType !== 'insertText' || data === null || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+    return true;
+  },
+});
+
 /** What depends on the catalog and the language. */
 const personal = new Compartment();
 
@@ -105,6 +117,7 @@ export function Editor(props: Props): JSX.Element {
         history(),
         lineNumbers(),
         highlighting,
+        ownReplacement,
         editorTheme,
         personal.of([]),
         EditorView.lineWrapping,

@@ -28,29 +28,20 @@ export function examplesFor(catalog: Catalog): Example[] {
     statement: { query: lines.join('\n'), params: rest.params },
     view: rest.view,
   });
-  const labels = (relation: Relation): Record<string, string> => ({ rows: hub.pluralLabel, related: relation.label });
 
   const browse = [title, ...(parent ? [titleOf(parent)] : []), ...details.slice(0, 2)];
-  const examples = [
-    example(t('examples.browse', { rows: hub.pluralLabel }), [
-      `select ${browse.join(', ')}`,
-      from,
-      `order by ${title}`,
-    ]),
-  ];
+  const examples = [example(t('examples.browse'), [`select ${browse.join(', ')}`, from, `order by ${title}`])];
   if (children) {
     const count = `count(${pathText(children.name)})`;
     examples.push(
-      example(t('examples.nested', labels(children)), [
+      example(t('examples.nested'), [
         `select ${title}, ${pathText(children.name)}`,
         from,
         `where exists(${pathText(children.name)})`,
       ]),
-      example(
-        t('examples.top', labels(children)),
-        [`select ${title}, ${count} as total`, from, 'order by total desc limit 10'],
-        { view: 'chart' },
-      ),
+      example(t('examples.top'), [`select ${title}, ${count} as total`, from, 'order by total desc limit 10'], {
+        view: 'chart',
+      }),
     );
   }
   if (parent) {
@@ -60,7 +51,7 @@ export function examplesFor(catalog: Catalog): Example[] {
       `group by ${titleOf(parent)}`,
       'order by total desc',
     ];
-    examples.push(example(t('examples.grouped', labels(parent)), lines, { view: 'chart' }));
+    examples.push(example(t('examples.grouped'), lines, { view: 'chart' }));
   }
   for (const entity of catalog.entities) {
     const group = plainFields(entity).find((field) => field.type === 'enum');
@@ -72,7 +63,7 @@ export function examplesFor(catalog: Catalog): Example[] {
       `group by ${pathText(group.name)}`,
     ];
     examples.push(
-      example(t('examples.sum', { rows: entity.pluralLabel, amount: amount.label, group: group.label }), lines, {
+      example(t('examples.sum'), lines, {
         view: 'chart',
       }),
     );
@@ -80,7 +71,7 @@ export function examplesFor(catalog: Catalog): Example[] {
   }
   if (hub.fields.some(({ name, type, array }) => name === hub.titleField && type === 'text' && !array)) {
     const lines = ['select *', from, `where ${title} contains_ignore_case :search`];
-    examples.push(example(t('examples.search', { rows: hub.pluralLabel }), lines, { params: { search: 'a' } }));
+    examples.push(example(t('examples.search'), lines, { params: { search: 'a' } }));
   }
   return examples;
 }

@@ -1,13 +1,10 @@
 import type { Statement } from '../api/data.js';
 import { hrefOf, type Route } from '../shell/route.js';
-import { plainText } from '../values/row.js';
-import type { ParameterInputs } from './parameters.js';
+import { inputFor, type ParameterInputs } from './parameters.js';
 
 /** `#/query?q=<text>&p.<name>=<value>&view=chart` */
 export function queryHref({ query, params = {} }: Statement, view?: string): string {
-  const inputs = Object.entries(params).map(
-    ([name, value]) => [`p.${name}`, value === '' ? '""' : plainText(value)] as const,
-  );
+  const inputs = Object.entries(params).map(([name, value]) => [`p.${name}`, inputFor(value)] as const);
   return hrefOf(['query'], { q: query, ...Object.fromEntries(inputs), view });
 }
 

@@ -1,3 +1,4 @@
+import { plainText } from '../values/row.js';
 import { codeSpansOf } from './spans.js';
 
 export interface Parameter {
@@ -47,4 +48,11 @@ function listOf(input: string): unknown[] {
     .split(',')
     .map((item) => item.trim())
     .filter((item) => item !== '');
+}
+
+/** What one would type to get this value. */
+export function inputFor(value: unknown): string {
+  if (!Array.isArray(value)) return value === '' ? '""' : plainText(value);
+  const plain = value.join(', ');
+  return plain !== '' && JSON.stringify(listOf(plain)) === JSON.stringify(value) ? plain : JSON.stringify(value);
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import type { Entity } from '../api/catalog.js';
 import { languageName } from '../i18n/format.js';
 import { t } from '../i18n/texts.js';
 import logo from '../../login/icon.svg';
@@ -14,13 +15,20 @@ interface Props {
   readonly onLanguage: (code: string) => void;
 }
 
+/** The entities that every application has. */
+const builtInIcons = new Map<string, IconName>([
+  ['User', 'users'],
+  ['Authority', 'key'],
+  ['ChangeEvent', 'clock'],
+]);
+
 export function Sidebar({ route, onLanguage }: Props): JSX.Element {
   const { catalog, user } = useSession();
   // Matters only at phone width, where the sidebar folds into a bar.
   const [open, setOpen] = useState(false);
   useEffect(() => setOpen(false), [route]);
 
-  const here = hrefOf(route.path[0] ? route.path : ['query']);
+  const here = hrefOf(route.path[0] ? route.path.slice(0, 2) : ['query']);
   const link = (path: string[], icon: IconName, label: string): JSX.Element => (
     <a class="nav-link" href={hrefOf(path)} aria-current={hrefOf(path) === here ? 'page' : undefined}>
       <Icon name={icon} />
@@ -28,6 +36,13 @@ export function Sidebar({ route, onLanguage }: Props): JSX.Element {
     </a>
   );
   const entities = catalog.entities.toSorted((a, b) => a.pluralLabel.localeCompare(b.pluralLabel, catalog.language));
+
+  const group = (heading: string, members: readonly Entity[]): JSX.Element => (
+    <>
+      {members.length > 0 && <p class="nav-heading">{heading}</p>}
+      {members.map(({ name, pluralLabel }) => link(['data', name], builtInIcons.get(name) ?? 'table', pluralLabel))}
+    </>
+  );
 
   return (
     <header class="sidebar" data-open={open}>
@@ -43,8 +58,14 @@ export function Sidebar({ route, onLanguage }: Props): JSX.Element {
       </div>
       <nav aria-label={t('shell.menu')}>
         {link(['query'], 'terminal', t('query.title'))}
-        {entities.length > 0 && <p class="nav-heading">{t('shell.data')}</p>}
-        {entities.map((entity) => link(['data', entity.name], 'table', entity.pluralLabel))}
+        {group(
+          t('shell.data'),
+          entities.filter(({ name }) => !builtInIcons.has(name)),
+        )}
+        {group(
+          t('shell.administration'),
+          entities.filter(({ name }) => builtInIcons.has(name)),
+        )}
         <p class="nav-heading">{t('shell.more')}</p>
         {link(['account'], 'user', t('account.title'))}
         <a class="nav-link" href="api/docs">

@@ -33,6 +33,8 @@ const paths = {
   trash: 'M3.5 5.5h13M8 5.5V3h4v2.5M5 5.5 5.8 17h8.4L15 5.5',
   upload: 'M10 13V3.5M6 7l4-4 4 4M3.5 14v3h13v-3',
   user: 'M10 3a3.3 3.3 0 1 0 .1 0M3.5 17c1-6 12-6 13 0',
+  users:
+    'M7.5 4a2.8 2.8 0 1 0 .1 0M2 16.5c.8-5.3 10.2-5.3 11 0M13 4.3a2.7 2.7 0 0 1 0 5M15.3 12.8c1.4.6 2.4 1.8 2.7 3.7',
 } as const;
 
 export type IconName = keyof typeof paths;
