@@ -85,6 +85,13 @@ describe('errors', () => {
     expect((await app.get('/api/%zz?lang=de')).body).toMatchObject({ status: 400, code: 'validation' });
   });
 
+  test('a body with thousands of mistakes gets a short answer', async () => {
+    const unknown = Object.fromEntries(Array.from({ length: 2000 }, (_, n) => [n ? `k${n}` : 'k'.repeat(9000), 0]));
+    const { body, text } = await app.post('/api/probe/check/order', { lines: Array(20).fill({}), ...unknown });
+    expect(body.errors).toHaveLength(100);
+    expect(text.length).toBeLessThan(10_000);
+  });
+
   test('validation names every bad value by its path', async () => {
     const { body } = await app.post('/api/probe/check/order', { lines: [{ amount: 0, code: 'x', colour: 1 }] });
     expect(body.detail).toBe('name: A value is required. There are 3 more errors.');

@@ -4,6 +4,10 @@ import { message, Problem, type FieldError, type Message } from './problem.js';
 /** Marks the issues whose schema brings no message of its own. */
 const noOwnMessage = '\0';
 
+/** Keeps the answer to a large bad body small. */
+const mostErrors = 100;
+const longestEcho = 100;
+
 export type Checked<T> = { readonly value: T; readonly errors?: undefined } | { readonly errors: FieldError[] };
 
 /** The input as the schema reads it, or a `validation` problem that lists every bad value. */
@@ -17,7 +21,8 @@ export function validated<T>(schema: z.ZodType<T>, input: unknown): T {
 export function check<T>(schema: z.ZodType<T>, input: unknown, at: readonly PropertyKey[] = []): Checked<T> {
   const result = schema.safeParse(input, { error: () => noOwnMessage, reportInput: true });
   if (result.success) return { value: result.data };
-  return { errors: result.error.issues.flatMap((issue) => fieldErrors(issue, [...at, ...issue.path])) };
+  const issues = result.error.issues.slice(0, mostErrors);
+  return { errors: issues.flatMap((issue) => fieldErrors(issue, [...at, ...issue.path])).slice(0, mostErrors) };
 }
 
 /** Its `detail` tells the first error, so that a client which shows nothing else still shows a reason. */
@@ -36,8 +41,8 @@ export function pathText(path: readonly PropertyKey[]): string {
 
 function fieldErrors(issue: z.core.$ZodIssue, path: readonly PropertyKey[]): FieldError[] {
   if (issue.code === 'unrecognized_keys') {
-    return issue.keys.map((key) => ({
-      path: pathText([...path, key]),
+    return issue.keys.slice(0, mostErrors).map((key) => ({
+      path: pathText([...path, key.slice(0, longestEcho)]),
       code: 'unknownField',
       message: message('check.unknownField'),
     }));
