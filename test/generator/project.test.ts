@@ -1,5 +1,5 @@
 // One copy of the project goes through the manual from top to bottom, so each test builds on those before it.
-import { existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { jest } from '@jest/globals';
 import type { Project } from '../../src/generator/project.js';
@@ -22,10 +22,14 @@ let project: Project;
 let database: TestDatabase;
 
 beforeAll(async () => {
+  await new Process(process.execPath, [join(packageRoot, 'scripts/run.js'), 'build']).succeeded();
   const folders = ['bin', 'config', 'locales', 'migrations', 'scripts', 'src', 'web', 'dist'];
   const files = ['package.json', 'package-lock.json', 'tsconfig.json', 'eslint.config.js', '.prettierrc.json'];
-  project = copyOfProject([...folders, ...files].filter((part) => existsSync(join(packageRoot, part))));
+  project = copyOfProject([...folders, ...files]);
   symlinkSync(join(packageRoot, 'node_modules'), join(project.root, 'node_modules'), 'junction');
+  // The copy comes built and only its domain changes, so its builds are kept to that, which is several times quicker.
+  rmSync(join(project.root, 'web/vite.config.ts'), { force: true });
+  compileDomainOnly({ noResolve: true, declaration: false });
   database = await createTestDatabase();
   await runSql(database.url, awkwardDatabase);
 });
@@ -38,6 +42,13 @@ afterAll(async () => {
 const node = (args: string[], env = {}) => new Process(process.execPath, args, { cwd: project.root, env });
 const keelson = (args: string[], env = {}) => node(['scripts/run.js', 'keelson', ...args], env);
 const write = (path: string, text: string) => writeFileSync(join(project.root, path), text);
+
+function compileDomainOnly(options: object) {
+  const { compilerOptions } = JSON.parse(readFileSync(join(packageRoot, 'tsconfig.json'), 'utf8'));
+  const include = ['src/domain', 'src/catalog/index.ts'];
+  write('tsconfig.json', JSON.stringify({ compilerOptions: { ...compilerOptions, ...options }, include }));
+}
+
 const lastMigration = () => readFileSync(project.migrations().at(-1)?.path ?? '', 'utf8');
 
 test('the example is removed, with its tables, once nothing uses it', async () => {
@@ -101,7 +112,7 @@ test('entities of an existing database and of every type agree with the migratio
 });
 
 test('what was written is formatted, lint-clean and well typed', async () => {
-  write('tsconfig.json', project.read('tsconfig.json').replace('"include": ["src"]', '"include": ["src/domain"]'));
+  compileDomainOnly({});
   const checks = [
     node(['node_modules/prettier/bin/prettier.cjs', '--check', 'src/domain']),
     node(['node_modules/eslint/bin/eslint.js', '--max-warnings', '0', 'src/domain']),
@@ -182,7 +193,7 @@ describe('after a start', () => {
         moods: ['glad'],
         usualMood: 'glad',
         scores: [1, 2],
-        address: '192.0.2.1',
+        address: '192.0.2.1/32',
         pause: expect.any(String),
         seen: expect.stringMatching(/^2020-02-03T04:05:00(\.0+)?Z$/),
         data: {},

@@ -76,7 +76,9 @@ export class Frame {
 
   readonly read: ReadColumn = (column) => {
     const alias = this.aliasOf(column.source);
-    if (alias) return `${alias}.${quoteIdentifier(column.column)}${column.field?.opaque ? `::${column.type.sql}` : ''}`;
+    // A domain over an enum has no operators until it is cast. On the enum itself, PostgreSQL drops the cast.
+    const cast = column.field?.opaque || column.field?.type === 'enum' ? `::${column.type.sql}` : '';
+    if (alias) return `${alias}.${quoteIdentifier(column.column)}${cast}`;
     if (this.outer) return this.outer(column);
     throw new Error(`${column.source.id} is out of reach.`);
   };
