@@ -1,0 +1,81 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { accountFor } from '../../src/platform/database/embedded/account.js';
+import { addNote, hasNote, notes } from '../operations/notes.js';
+import { createTestDatabase, runSql, type TestDatabase } from '../support/database.js';
+import { eventually } from '../support/eventually.js';
+import { startApp, type TestApp } from '../support/harness.js';
+import { freePort, Process, scratchFolder, stopProcesses } from '../support/server-process.js';
+
+const folder = scratchFolder();
+let database: TestDatabase;
+let pooledUrl: string;
+let apps: TestApp[] = [];
+
+beforeAll(async () => {
+  database = await createTestDatabase();
+  const { hostname, port, username, password, pathname } = new URL(database.url);
+  const listenPort = await freePort();
+  // Two server connections for two instances, so that each is passed from client to client all the time.
+  const settings = `
+[databases]
+app_test = host=${hostname} port=${port || 5432} dbname=${pathname.slice(1)} user=${username} password=${password || 'none'}
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = ${listenPort}
+unix_socket_dir =
+auth_type = any
+pool_mode = transaction
+default_pool_size = 2
+`;
+  writeFileSync(join(folder, 'pgbouncer.ini'), settings, { mode: 0o644 });
+  new Process('/usr/sbin/pgbouncer', ['pgbouncer.ini'], { ...accountFor(), cwd: folder });
+  pooledUrl = `postgres://app@127.0.0.1:${listenPort}/app_test`;
+  await eventually(() => runSql(pooledUrl, 'select 1'));
+  await runSql(database.url, notes.sql);
+  const options = { domain: notes.domain, databaseUrl: pooledUrl, settings: { query: { timeoutSeconds: 2 } } };
+  apps = await Promise.all([startApp(options), startApp(options)]);
+});
+afterAll(async () => {
+  await Promise.all(apps.map((app) => app.close()));
+  await stopProcesses();
+  await database.drop();
+  rmSync(folder, { recursive: true });
+});
+
+test('the pooler is detected, and a direct connection is not taken for one', async () => {
+  const direct = await apps[0].another({ databaseUrl: database.url });
+  await direct.close();
+  expect([apps[0], direct].map(({ app }) => app.settings.database.pooler)).toEqual([true, false]);
+});
+
+test('logins, writes, repeated queries and exports run side by side', async () => {
+  const work = async (app: TestApp, worker: number) => {
+    const user = await app.logIn('user');
+    for (let round = 0; round < 10; round++) {
+      const body = `${app.url} ${worker}.${round}`;
+      expect((await addNote(user, body)).status).toBe(200);
+      expect(await hasNote(user, body)).toBe(true);
+      expect((await user.post('/api/query/export', { query: 'select * from Note', format: 'csv' })).text).toContain(
+        body,
+      );
+    }
+  };
+  await Promise.all(apps.flatMap((app) => [1, 2, 3, 4].map((worker) => work(app, worker))));
+});
+
+test('a query still times out, and leaves nothing on a shared connection', async () => {
+  const user = await apps[0].as('user');
+  const locked = runSql(database.url, 'begin; lock table test_notes; select pg_sleep(50)').catch(() => undefined);
+  const sleeper = `from pg_stat_activity where wait_event = 'PgSleep' and datname = current_database()`;
+  await eventually(async () => expect(await runSql(database.url, `select ${sleeper}`)).toHaveLength(1));
+  expect((await user.post('/api/query', { query: 'select id from Note' })).body.code).toBe('query.timeout');
+  await runSql(database.url, `select pg_cancel_backend(pid) ${sleeper}`);
+  await locked;
+
+  const leftOver = `select pg_sleep(0.3)::text as slept, current_setting('statement_timeout') as timeout,
+    current_setting('transaction_read_only') as "readOnly", (select count(*)::int from pg_prepared_statements) as prepared,
+    (select count(*)::int from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()) as locks`;
+  const clean = [{ slept: '', timeout: '0', readOnly: 'off', prepared: 0, locks: 0 }];
+  expect(await Promise.all([runSql(pooledUrl, leftOver), runSql(pooledUrl, leftOver)])).toEqual([clean, clean]);
+});
