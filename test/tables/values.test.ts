@@ -31,6 +31,8 @@ test.each([
   [money, ['1,23,4', '1 2', '5%', '$5', 'NaN', '--5', '-', '10²', '0x10'], Array(9).fill('notANumber')],
   [money, [number(0.1 + 0.2), number(12345678901234.56), number(1e16)], ['0.3', '12345678901234.56', 'roundedNumber']],
   [integer, ['007', '12.0', '1,234', '12.5'], [7, 12, 1234, 'notAnInteger']],
+  [integer, ['1.200', '15', '25.000'], [1200, 15, 25000]],
+  [integer, ['1,000', '2,000'], 'ambiguousNumber in row 2, see decimal'],
   [integer, ['1,234'], 'ambiguousNumber in row 2, see decimal'],
   [{ type: 'bigint' }, ['9007199254740993', '9.0072E+15'], ['9007199254740993', 'roundedNumber']],
   [{ type: 'float' }, ['1,5e300', number(0.1 + 0.2)], [1.5e300, 0.1 + 0.2]],

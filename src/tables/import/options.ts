@@ -26,6 +26,7 @@ export const importOptionsSchema = z.strictObject({
   encoding: name.optional(),
   delimiter: z.enum(['comma', 'semicolon', 'tab', 'pipe']).optional(),
   sheet: name.optional(),
+  lastRow: z.enum(['skip', 'keep']).optional().describe('What to do with a last row that looks like totals.'),
   lang: z.string().optional(),
 });
 

@@ -5,8 +5,8 @@ import type { Settings } from '../../platform/config/settings.js';
 import { excerpt, fault, Faults, tooLarge } from '../faults.js';
 import { openTable } from '../read/open-table.js';
 import { cellText, isBlank, type Row, type Table } from '../read/table.js';
-import { SHEET_ROWS } from '../spreadsheet-ml.js';
 import { ColumnNames } from './column-names.js';
+import { dataRows } from './data-rows.js';
 import { type Layout, layOut, usedColumns } from './layout.js';
 import type { ImportOptions } from './options.js';
 import { Spool } from './spool.js';
@@ -39,14 +39,9 @@ export async function readFile(
   const [keyed, keyless] = [new Spool(), new Spool()];
   const faults = new Faults();
   const fitsHeader = shapeChecker(table, faults);
-  let emptyRows = 0;
 
-  for await (const rows of table.rows) {
+  for await (const rows of dataRows(table, options.lastRow)) {
     for (const row of rows) {
-      if (row.cells.every(isBlank)) {
-        if (++emptyRows > SHEET_ROWS) throw tooLarge('emptyRows', SHEET_ROWS);
-        continue;
-      }
       if (!fitsHeader(row)) continue;
       for (const { index, reader } of columns) {
         const cell = row.cells[index];

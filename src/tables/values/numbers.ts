@@ -40,7 +40,9 @@ export function parseNumber(text: string, mark: Mark): string | undefined {
 
 export class NumberReader implements ColumnReader {
   private readonly ballot = new Ballot<Mark>(['point', 'comma']);
-  private hasComma = false;
+  private readonly marks = new Set<string>();
+  private markedCells = 0;
+  private hasFraction = false;
 
   constructor(
     private readonly field: NumberField,
@@ -49,15 +51,18 @@ export class NumberReader implements ColumnReader {
   ) {}
 
   survey(text: string, row: number): void {
-    if (this.options.decimal || !/[.,]/.test(text)) return;
-    this.hasComma ||= text.includes(',');
+    const [mark] = /[.,]/.exec(text) ?? [];
+    if (this.options.decimal || !mark) return;
+    this.marks.add(mark);
+    this.markedCells++;
+    this.hasFraction ||= /[.,]0*[1-9]/.test(text);
     this.ballot.hear(text, row, (mark) => parseNumber(text.trim(), mark));
   }
 
   doubt(): Doubt | undefined {
     const { clash, undecided } = this.ballot;
     if (clash) return { row: clash.row, fault: fault('mixedNumbers', clash.variables, remedy) };
-    if (!undecided || this.looksExported()) return undefined;
+    if (!undecided || this.likelyMark) return undefined;
     return { row: undecided.row, fault: fault('ambiguousNumber', { value: undecided.text }, remedy) };
   }
 
@@ -75,16 +80,22 @@ export class NumberReader implements ColumnReader {
     return type === 'integer' || type === 'bigint' ? 0 : (scale ?? Infinity);
   }
 
-  /** `1.234` between commas, for a field with three decimals or more, is what every program's CSV means by 1.234. */
-  private looksExported(): boolean {
-    return this.commaSeparated && this.decimals >= 3 && !this.hasComma;
+  /** What the field says about a column in which every mark could be read both ways. */
+  private get likelyMark(): Mark | undefined {
+    const [mark, other] = this.marks;
+    if (other) return undefined;
+    // Between commas, and for a field that holds three decimals, this is how every program writes a fraction.
+    if (mark === '.' && this.commaSeparated && this.decimals >= 3) return 'point';
+    // One fraction among whole numbers may be a slip, but several are thousands. `1,000` and `2,000` show neither.
+    if (this.decimals === 0 && this.markedCells > 1 && this.hasFraction) return mark === ',' ? 'point' : 'comma';
+    return undefined;
   }
 
   private numberOf(cell: Value): string | Unreadable {
     if (typeof cell === 'object' && cell.kind === 'number') return this.fromWorkbook(cell.value);
     const text = cellText(cell).trim();
     if (/^(?:0|-?[1-9]\d*)$/.test(text)) return text;
-    const parsed = parseNumber(text, this.options.decimal ?? this.ballot.winner ?? 'point');
+    const parsed = parseNumber(text, this.options.decimal ?? this.ballot.winner ?? this.likelyMark ?? 'point');
     if (parsed === undefined) return unreadable('notANumber', text);
     const number = new Decimal(parsed);
     const shortened = /e/i.test(parsed) && number.e >= FIRST_SHORTENED_EXPONENT && number.sd() <= number.e;

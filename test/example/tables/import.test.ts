@@ -113,6 +113,15 @@ test('?key= adds or updates by a unique field, and passes over id', async () => 
   ]);
 });
 
+test('a last row that looks like totals needs a decision', async () => {
+  const file = 'name,employees\nA,1\nB,2\nTotal,3\n,\n';
+  expect((await send('Organization', file)).body.errors).toMatchObject([
+    { row: 4, code: 'totalsRow', option: 'lastRow' },
+  ]);
+  expect(await counts('Organization?lastRow=skip', file)).toEqual({ added: 2, updated: 0 });
+  expect(await counts('Organization?lastRow=keep', file)).toEqual({ added: 3, updated: 0 });
+});
+
 test('an empty cell in a new row gives the default', async () => {
   await send('Organization', 'name,active\nNew,');
   expect(await power.query('select active from Organization where id = 3')).toEqual([{ active: true }]);

@@ -1,0 +1,31 @@
+import { excerpt, fault, refusal, tooLarge } from '../faults.js';
+import { cellText, isBlank, type Row, type Table } from '../read/table.js';
+import { SHEET_ROWS } from '../spreadsheet-ml.js';
+import type { ImportOptions } from './options.js';
+
+const totalWord = /^(?:(?:grand )?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|итого?|всего|общий итог):?$/i;
+const figure = /^[-−(]?\d[\d\s.,'’]*\)?$/;
+
+/** The rows that are not empty. The last is held back to the end, since it may only sum up the others. */
+export async function* dataRows(table: Table, lastRow: ImportOptions['lastRow']): AsyncGenerator<Row[]> {
+  let last: Row | undefined;
+  let [filledRows, emptyRows] = [0, 0];
+  for await (const rows of table.rows) {
+    const filled = rows.filter(({ cells }) => !cells.every(isBlank));
+    filledRows += filled.length;
+    emptyRows += rows.length - filled.length;
+    if (emptyRows > SHEET_ROWS) throw tooLarge('emptyRows', SHEET_ROWS);
+    if (last) filled.unshift(last);
+    last = filled.pop();
+    yield filled;
+  }
+  if (!last || lastRow === 'skip') return;
+  const [label = '', ...rest] = last.cells.filter((cell) => !isBlank(cell)).map(cellText);
+  const sumsUp = filledRows > 2 && totalWord.test(label) && rest.length > 0 && rest.every((text) => figure.test(text));
+  if (sumsUp && lastRow === undefined) {
+    throw refusal(fault('totalsRow', { value: excerpt(label) }, { option: 'lastRow', choices: 'skip,keep' }), {
+      row: last.number,
+    });
+  }
+  yield [last];
+}
