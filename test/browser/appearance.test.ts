@@ -29,7 +29,10 @@ const screens: Record<string, string[]> = {
 };
 
 async function expectSound(page: Page, screen: string) {
-  const overflow = await page.evaluate('document.documentElement.scrollWidth - innerWidth');
+  const overflow = await page.evaluate(() => {
+    const lefts = [...document.querySelectorAll('.popup, dialog')].map((box) => box.getBoundingClientRect().left);
+    return Math.max(document.documentElement.scrollWidth - innerWidth, ...lefts.map((left) => 0 - left), 0);
+  });
   expect({ screen, overflow, findings: await seriousFindings(page) }).toEqual({ screen, overflow: 0, findings: [] });
 }
 

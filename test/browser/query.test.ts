@@ -19,6 +19,29 @@ test('completes entities and paths, and highlights what is typed', async () => {
   await expectTexts(editor(page).locator('.syntax-keyword'), ['select', 'from', 'where']);
 });
 
+test('typing, composing or deleting over highlighted text stays within the security policy', async () => {
+  const page = await site.open('user', queryLink('select name from Port'));
+  const ime = await page.context().newCDPSession(page);
+  const edits: [() => Promise<unknown>, string][] = [
+    [() => page.keyboard.type('x'), 'x'],
+    [() => page.keyboard.press('Backspace').then(() => page.keyboard.type('y')), 'y'],
+    [
+      () =>
+        ime
+          .send('Input.imeSetComposition', { text: '´', selectionStart: 1, selectionEnd: 1 })
+          .then(() => page.keyboard.insertText('é')),
+      'é',
+    ],
+  ];
+  for (const [edit, text] of edits) {
+    await editor(page).fill('select name from Port');
+    await expectTexts(editor(page).locator('.syntax-entity'), ['Port']);
+    await editor(page).press('ControlOrMeta+a');
+    await edit();
+    await expectTexts(editor(page), [text]);
+  }
+});
+
 test('underlines an error where it is, and applies its suggestion', async () => {
   const page = await site.open('user');
   await runQuery(page, "select '😀' as face,\n  '🚢' as icon, nmae from Port limit 1");

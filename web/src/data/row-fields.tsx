@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { isRelation, type Member } from '../api/catalog.js';
+import { formatDate } from '../i18n/format.js';
 import { t } from '../i18n/texts.js';
 import { queryHref } from '../query/link.js';
 import { useSession } from '../shell/session.js';
@@ -20,6 +21,13 @@ interface Props {
   readonly onEdit: (name: string, input?: Input) => void;
 }
 
+/** A date picker orders day and month by the browser's language, which may not be the page's. */
+function spelledOut(member: Member, input: Input): string | undefined {
+  return !isRelation(member) && member.type === 'date' && typeof input === 'string' && /^\d{4}-/.test(input)
+    ? formatDate(input)
+    : undefined;
+}
+
 export function RowFields({ draft, errors, contested, onEdit }: Props): JSX.Element {
   const { catalog } = useSession();
   const { entity, stored } = draft;
@@ -32,13 +40,15 @@ export function RowFields({ draft, errors, contested, onEdit }: Props): JSX.Elem
       required={member.required && (!stored || isRelation(member) || member.readable)}
       error={Object.hasOwn(errors, member.name) ? errors[member.name] : undefined}
       hint={
-        contested.includes(member.name) && (
+        contested.includes(member.name) ? (
           <p class="contested">
             {t('form.theirs', { value: storedText(member) })}{' '}
             <button type="button" class="link" onClick={() => onEdit(member.name)}>
               {t('form.useTheirs')}
             </button>
           </p>
+        ) : (
+          spelledOut(member, draft.input(member))
         )
       }
     >
