@@ -7,6 +7,7 @@ export const currencies = ['EUR', 'GBP', 'USD'] as const;
 export type Currency = (typeof currencies)[number];
 
 @Entity('accounts')
+@Index(['organization', 'id'])
 @Access({
   read: [ROLE_POWER_USER, { role: ROLE_USER, where: 'organization.owner.id = :currentUserId' }],
   write: [ROLE_POWER_USER],
@@ -30,6 +31,5 @@ export class Account {
   version!: number;
 
   @ManyToOne(() => Organization, (organization) => organization.accounts, { nullable: false })
-  @Index()
   organization!: Relation<Organization>;
 }

@@ -19,6 +19,9 @@ import { Bank } from './bank.entity.js';
 import { Tag } from './tag.entity.js';
 
 @Entity('organizations')
+// Lists come in the order of the key. With it in the index, a page of a bank's rows reads no row beyond the page.
+@Index(['bank', 'id'])
+@Index(['parent', 'id'])
 @Access({
   read: [ROLE_USER],
   write: [ROLE_POWER_USER, { role: ROLE_USER, may: ['SET'], where: 'owner.id = :currentUserId' }],
@@ -52,11 +55,9 @@ export class Organization {
   version!: number;
 
   @ManyToOne(() => Bank, (bank) => bank.organizations)
-  @Index()
   bank!: Relation<Bank> | null;
 
   @ManyToOne(() => Organization, (parent) => parent.children)
-  @Index()
   parent!: Relation<Organization> | null;
 
   @OneToMany(() => Organization, (child) => child.parent)
