@@ -19,7 +19,7 @@ const zones = [
 ];
 
 export default defineConfig(
-  { ignores: ['dist', '.data', 'coverage', '**/node_modules'] },
+  { ignores: ['dist', 'bench/dist', '.data', 'coverage', '**/node_modules'] },
   js.configs.recommended,
   typescript.configs.strict,
   {

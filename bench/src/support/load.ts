@@ -1,0 +1,87 @@
+import { deepStrictEqual } from 'node:assert';
+import type { Contender } from '../servers/contenders.js';
+import { encode, onConnections } from './connection.js';
+import type { Dataset } from './dataset.js';
+import { percentile, range } from './measure.js';
+import { expectedRows, queries, type QueryName } from './queries.js';
+
+export interface Round {
+  readonly perSecond: number;
+  readonly p99: number;
+  /** CPU time for each request, in microseconds. */
+  readonly node: number;
+  readonly postgres: number;
+}
+
+/** One query, put to one server. */
+export class Load {
+  private readonly requests: readonly Buffer[];
+
+  constructor(
+    readonly contender: Contender,
+    private readonly query: QueryName,
+    private readonly dataset: Dataset,
+  ) {
+    this.requests = range(queries[query].ids).map((index) => encode(contender.call(query, index + 1)));
+  }
+
+  /** Throws unless the rows are right. Bank 10 has no note. */
+  async verify(): Promise<void> {
+    const { server, call } = this.contender;
+    for (const id of [1, 9, 10, queries[this.query].ids, ...range(10).map(() => this.randomId())]) {
+      await this.compare(id, await server.call(call(this.query, id)));
+    }
+  }
+
+  /** By count and not by time, since V8 optimizes a function after so many calls, and a slow server needs as many. */
+  async warmUp(requests: number): Promise<void> {
+    await onConnections(this.contender.server.port, async (connection) => {
+      while (requests-- > 0) await connection.send(this.requests[this.randomId() - 1] as Buffer);
+    });
+  }
+
+  /** Each connection's last answer is compared too, so that a server that fails only under load cannot pass. */
+  async run(seconds: number): Promise<Round> {
+    const { server } = this.contender;
+    const [nodeBefore, postgresBefore] = [await server.usage(), await this.dataset.cpuMicroseconds()];
+    const latencies: number[] = [];
+    const lastAnswers: [id: number, body: Buffer][] = [];
+    const began = performance.now();
+    await onConnections(server.port, async (connection) => {
+      for (;;) {
+        const [id, sent] = [this.randomId(), performance.now()];
+        const body = await connection.send(this.requests[id - 1] as Buffer);
+        const now = performance.now();
+        latencies.push(now - sent);
+        if (now - began > seconds * 1000) return void lastAnswers.push([id, body]);
+      }
+    });
+    const elapsed = performance.now() - began;
+    const node = (await server.usage()).cpuMicroseconds - nodeBefore.cpuMicroseconds;
+    let postgres = 0;
+    for (const [pid, used] of await this.dataset.cpuMicroseconds()) postgres += used - (postgresBefore.get(pid) ?? 0);
+    for (const [id, body] of lastAnswers) await this.compare(id, body);
+
+    const count = latencies.length;
+    return {
+      perSecond: (count / elapsed) * 1000,
+      p99: percentile(latencies, 0.99),
+      node: node / count,
+      postgres: postgres / count,
+    };
+  }
+
+  private randomId(): number {
+    return 1 + Math.floor(Math.random() * this.requests.length);
+  }
+
+  private async compare(id: number, body: Buffer): Promise<void> {
+    const { name, kind, rowsOf = (answer) => answer } = this.contender;
+    const expected = await expectedRows(this.dataset, this.query, id, kind === 'keelson as user');
+    try {
+      deepStrictEqual(rowsOf(JSON.parse(body.toString())), expected);
+    } catch (cause) {
+      throw new Error(`${name} gives the wrong rows for ${this.query} with id ${id}.`, { cause });
+    }
+  }
+}
