@@ -36,6 +36,7 @@ export async function readFile(
   const table = await openTable(file, (text) => names.find(text).length > 0, { ...options, ...limits });
   const layout = layOut(table, entity, roles, names, options);
   const columns = usedColumns(layout);
+  const width = Math.max(...columns.map(({ index }) => index)) + 1;
   const [keyed, keyless] = [new Spool(), new Spool()];
   const faults = new Faults();
   const fitsHeader = shapeChecker(table, faults);
@@ -47,7 +48,8 @@ export async function readFile(
         const cell = row.cells[index];
         if (typeof cell === 'string' && cell !== '') reader.survey?.(cell, row.number);
       }
-      (layout.key.some(({ index }) => !isBlank(row.cells[index] ?? '')) ? keyed : keyless).add(row);
+      const hasKey = layout.key.some(({ index }) => !isBlank(row.cells[index] ?? ''));
+      (hasKey ? keyed : keyless).add({ number: row.number, cells: row.cells.slice(0, width) });
       if (keyed.rowCount + keyless.rowCount > limits.maxRows) throw tooLarge('rows', limits.maxRows);
       // One long shared string can stand in every cell of a small workbook.
       if (keyed.characters + keyless.characters > limits.maxUnpackedBytes) {

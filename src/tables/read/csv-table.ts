@@ -1,5 +1,5 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { CsvError, type Options, parse as parseStream } from 'csv-parse';
+import { CsvError, type Options, Parser } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { fault, refusal, tooLarge } from '../faults.js';
 import { unguard } from '../formula-guard.js';
@@ -17,6 +17,8 @@ const MAX_ROW_BYTES = 8 * 2 ** 20;
 const dialect: Options = {
   record_delimiter: ['\r\n', '\n', '\r'],
   relax_column_count: true,
+  // What lies beyond a sheet's last column stays one cell.
+  ignore_last_delimiters: SHEET_COLUMNS + 1,
   // People write 5" disk and ООО "Ромашка" without quoting the cell.
   relax_quotes: true,
   // Only outside quotes, so that text keeps the spaces that were meant.
@@ -50,7 +52,7 @@ interface Trial {
 function tryDelimiter(text: Buffer, delimiter: string, isColumnName: IsColumnName): Trial[] {
   const rows: Row[] = [];
   const keep = (cells: string[]): null => {
-    rows.push({ number: rows.length + 1, cells: cells.slice(0, SHEET_COLUMNS).map(unguard) });
+    rows.push({ number: rows.length + 1, cells: cells.map(unguard) });
     return null;
   };
   try {
@@ -66,38 +68,52 @@ function tryDelimiter(text: Buffer, delimiter: string, isColumnName: IsColumnNam
 }
 
 async function* rowsBelow(header: Row, text: Buffer, delimiter: string): AsyncGenerator<Row[]> {
-  const parser = parseStream({ ...dialect, delimiter });
+  const parser = new RowParser({ ...dialect, delimiter });
   const isWellQuoted = quoteChecker(text);
-  let rows: Row[] = [];
-  let number = -1;
   let unbroken = 0;
-  parser.on('data', (cells: string[]) => {
-    unbroken = 0;
-    if (++number > header.number) rows.push({ number, cells });
-  });
-  // The callbacks below receive the error.
-  parser.on('error', () => undefined);
-  const feed = async (chunk?: Buffer | string): Promise<Row[]> => {
-    const error = await new Promise((done) => (chunk === undefined ? parser.end(done) : parser.write(chunk, done)));
-    await yieldToOthers();
-    if (error)
-      throw error instanceof CsvError ? refusal(fault('brokenQuote'), { row: parser.info.records }) : (error as Error);
-    const ready = rows;
-    rows = [];
-    return ready.map(({ number, cells }) => {
-      if (!cells.every((cell) => isWellQuoted(String(cell)))) throw refusal(fault('brokenQuote'), { row: number });
-      return { number, cells: cells.map((cell) => unguard(String(cell))) };
-    });
-  };
-
-  // csv-parse builds an Error for each row that is not as wide as the first, which under a title would be every row.
-  await feed(`${delimiter.repeat(header.cells.length - 1)}\n`);
-  for (const chunk of chunksOf(text)) {
-    unbroken += chunk.length;
+  for (const chunk of [...chunksOf(text), undefined]) {
+    const rows = await parser.feed(chunk);
+    unbroken = rows.length > 0 ? 0 : unbroken + (chunk?.length ?? 0);
     if (unbroken > MAX_ROW_BYTES) throw tooLarge('line', MAX_ROW_BYTES / 2 ** 20);
-    yield await feed(chunk);
+    const broken = rows.find(({ cells }) => !cells.every(isWellQuoted));
+    if (broken) throw refusal(fault('brokenQuote'), { row: broken.number });
+    yield rows
+      .filter(({ number }) => number > header.number)
+      .map(({ number, cells }) => ({ number, cells: cells.map(unguard) }));
+    await yieldToOthers();
   }
-  yield await feed();
+}
+
+interface TextRow extends Row {
+  readonly cells: readonly string[];
+}
+
+/** Takes the rows as csv-parse finds them, without the stream's buffering. */
+class RowParser extends Parser {
+  private readonly rows: TextRow[] = [];
+  private rowCount = 0;
+
+  constructor(options: Options) {
+    super(options);
+    // `feed` gets the error through its callback.
+    this.on('error', () => undefined);
+  }
+
+  /** The rows that end in this chunk. No chunk means the end of the file. */
+  async feed(chunk: Buffer | undefined): Promise<TextRow[]> {
+    const error = await new Promise((done) => (chunk ? this.write(chunk, done) : this.end(done)));
+    if (error instanceof CsvError) throw refusal(fault('brokenQuote'), { row: this.rowCount + 1 });
+    if (error instanceof Error) throw error;
+    return this.rows.splice(0);
+  }
+
+  override push(cells: string[] | null): boolean {
+    if (cells) this.rows.push({ number: ++this.rowCount, cells });
+    // For each row that is not as wide as the first, csv-parse builds an Error, which takes twenty times as long as the
+    // row. So every row is the first.
+    Object.assign(this.info, { records: 0 });
+    return true;
+  }
 }
 
 /**
