@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { filesUnder, readIfPresent } from './files.js';
 import { ensureInstalled } from './install.js';
 import { exclusively } from './lock.js';
-import { readIfPresent, runTool, toStderr } from './processes.js';
+import { runNode, runTool, toStderr } from './processes.js';
 
 const targets = [
   {
@@ -11,11 +11,7 @@ const targets = [
     project: 'tsconfig.json',
     inputs: ['src', 'tsconfig.json', 'package-lock.json'],
     output: 'dist/main.js',
-    async build() {
-      // Types are left to `npm run check` and the editor, which makes a start several times quicker.
-      await runTool('tsc', ['--noCheck'], { stdio: toStderr });
-      removeOrphans();
-    },
+    build: () => runNode(['scripts/transpile.js'], { stdio: toStderr }),
   },
   {
     name: 'console',
@@ -29,13 +25,6 @@ const targets = [
       }),
   },
 ];
-
-export function filesUnder(path) {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isDirectory()) return stats ? [path] : [];
-  const names = readdirSync(path).filter((name) => name !== 'node_modules' && !name.startsWith('.'));
-  return names.sort().flatMap((name) => filesUnder(join(path, name)));
-}
 
 /** By content, since git and file copies give no dependable times. */
 function fingerprint({ inputs }) {
@@ -52,14 +41,6 @@ function isStale(target) {
   return !existsSync(target.output) || readIfPresent(stampOf(target)) !== fingerprint(target);
 }
 
-/** A deleted entity must leave dist/ too. The rest stays in place, since a running server may still load it. */
-function removeOrphans() {
-  for (const file of filesUnder('dist')) {
-    const module = /^dist[\\/](?!web[\\/])(.*?)\.(js|js\.map|d\.ts)$/.exec(file)?.[1];
-    if (module !== undefined && !existsSync(`src/${module}.ts`)) rmSync(file);
-  }
-}
-
 export async function ensureBuilt() {
   if (!targets.some(isStale)) return;
   await ensureInstalled({ tools: true });
@@ -72,4 +53,11 @@ export async function ensureBuilt() {
       writeFileSync(stampOf(target), inputs);
     }
   });
+}
+
+/** A package also carries the types of what it exports. */
+export async function buildPackage() {
+  await ensureInstalled({ tools: true });
+  await ensureBuilt();
+  await runTool('tsc', ['--noCheck', '--emitDeclarationOnly'], { stdio: toStderr });
 }

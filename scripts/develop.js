@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ensureBuilt, filesUnder } from './build.js';
+import { ensureBuilt } from './build.js';
+import { filesUnder } from './files.js';
 import { ensureInstalled } from './install.js';
 import { CommandFailed } from './processes.js';
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
+import { readIfPresent } from './files.js';
 import { exclusively } from './lock.js';
-import { readIfPresent, run, runNode, toStderr } from './processes.js';
+import { run, runNode, toStderr } from './processes.js';
 
 const readJson = (file) => JSON.parse(readIfPresent(file) ?? '{}');
 

@@ -1,6 +1,5 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 
 const signals = ['SIGINT', 'SIGTERM'];
 const tools = {
@@ -31,12 +30,3 @@ export async function run(command, args, options) {
 
 export const runNode = (args, options) => run(process.execPath, args, options);
 export const runTool = (tool, args, options) => runNode([`node_modules/${tools[tool]}`, ...args], options);
-
-export function readIfPresent(file) {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch (error) {
-    if (error.code === 'ENOENT') return undefined;
-    throw error;
-  }
-}

@@ -2,7 +2,7 @@
 // It runs before any package is installed, so it and its modules use only Node's own.
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { ensureBuilt } from './build.js';
+import { buildPackage, ensureBuilt } from './build.js';
 import { develop } from './develop.js';
 import { ensureInstalled, isInstalled } from './install.js';
 import { CommandFailed, runNode, runTool } from './processes.js';
@@ -49,8 +49,9 @@ const jobs = {
   keelson: () => keelson(...args),
   dev: () => develop(args),
   build: ensureBuilt,
-  // npm runs this after installing a checkout, and it is all that builds a package installed from git.
-  prepare: () => !process.env.KEELSON_INSTALLING && isInstalled({ tools: true }) && ensureBuilt(),
+  // npm runs this before it packs, for an install from git, and after any install in the checkout, ours included.
+  prepare: () => !process.env.KEELSON_INSTALLING && isInstalled({ tools: true }) && buildPackage(),
+  prepack: () => ensureInstalled({ tools: true }),
   test: () => jest(),
   'test:browser': () => jest('--config=test/jest.browser.config.js', '--runInBand'),
   'test:system': () => jest('--config=test/jest.system.config.js', '--runInBand'),
