@@ -2,12 +2,14 @@ import { message } from '../../platform/errors/problem.js';
 import { aggregates, type AggregateName } from '../syntax/keywords.js';
 import { refusal } from '../syntax/refusal.js';
 import type { Call } from '../syntax/tree.js';
+import { widened } from './arithmetic.js';
 import { mismatch } from './operands.js';
 import type { Aggregate, Table, Value } from './plan.js';
 import {
   describeType,
   fractionType,
   integerType,
+  isBinaryFloat,
   isNumber,
   isOneOf,
   isWhole,
@@ -39,7 +41,8 @@ export function aggregateOf(call: Call, operands: readonly Value[], over: readon
   }
   // The least and the greatest are the same without it.
   const distinct = call.distinct === true && name !== 'min' && name !== 'max';
-  return { ...aggregate(name, distinct ? comparable(operand) : operand, over), distinct };
+  const summed = (name === 'sum' || name === 'avg') && isBinaryFloat(operand.type) ? widened(operand) : operand;
+  return { ...aggregate(name, distinct ? comparable(summed) : summed, over), distinct };
 }
 
 export function aggregate(name: AggregateName, operand: Value | undefined, over: readonly Table[]): Aggregate {

@@ -9,7 +9,7 @@ import type { Value } from './plan.js';
 import type { Planner } from './planner.js';
 import type { ParameterType, QueryFunction } from './query-function.js';
 import { commonType, describeType, isOneOf, isTemporal, isWhole, scalar, textType, type Type } from './types.js';
-import { cast, operation } from './values.js';
+import { cast, comparable, operation } from './values.js';
 
 export function findFunction({ language: { functions } }: Planner, call: Call): QueryFunction {
   const found = functions.get(call.name.toLowerCase());
@@ -40,7 +40,7 @@ export function callOf(planner: Planner, operator: QueryFunction, given: readonl
 function passed(operand: Operand, parameter: ParameterType, same: Type): Value {
   switch (parameter) {
     case 'same':
-      return isWhole(same) ? cast(settle(operand, same), scalar(same.type)) : cast(settle(operand, same), same);
+      return comparable(cast(settle(operand, same), isWhole(same) ? scalar(same.type) : same));
     case 'number':
       return widened(asNumber(operand));
     case 'text':

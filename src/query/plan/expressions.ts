@@ -116,12 +116,10 @@ function planPath(scope: Scope, path: Path): Value {
 /** The select item that a path of one name stands for. */
 export function aliasFor({ planner, table, aliases, fieldsFirst }: Scope, { names }: Path): Expression | undefined {
   const text = names.length === 1 ? names[0]?.text : undefined;
-  if (!aliases?.size || text === undefined) return undefined;
-  const members = readableMembers(planner, table);
-  if (fieldsFirst && named(members, text)) return undefined;
-  if (aliases.has(text) || members.some(({ name }) => name === text)) return aliases.get(text);
-  const candidates = [...aliases].map(([name, expression]) => ({ name, expression }));
-  return named(candidates, text)?.expression;
+  if (!aliases || text === undefined) return undefined;
+  const member = named(readableMembers(planner, table), text);
+  if (member && fieldsFirst) return undefined;
+  return aliases.exactly(text) ?? (member?.name === text ? undefined : aliases.inAnotherCase(text));
 }
 
 function planExists(scope: Scope, node: Exists): Value {

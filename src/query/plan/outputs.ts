@@ -1,6 +1,7 @@
 import { excerpt, refusal } from '../syntax/refusal.js';
 import type { Expression, Item, Located, Name, Path, Query } from '../syntax/tree.js';
 import { aggregateName } from './aggregates.js';
+import { Aliases } from './aliases.js';
 import { findFunction } from './calls.js';
 import { planValue } from './expressions.js';
 import { findMember, readableMembers } from './names.js';
@@ -22,8 +23,7 @@ const everyField: Item = { kind: 'all', names: [] };
 
 /** Turns select items into the tree of the result. */
 export class Outputs {
-  /** The names by which later clauses may refer to items. */
-  readonly aliases = new Map<string, Expression>();
+  readonly aliases = new Aliases();
   private readonly entries = new Map<string, Entry>();
 
   constructor(
@@ -73,7 +73,7 @@ export class Outputs {
 
   private addValue(expression: Expression, name: Name): void {
     this.put(name.text, { name, value: planValue(this.scope, expression) });
-    this.aliases.set(name.text, expression);
+    this.aliases.add(name.text, expression);
   }
 
   private addList(query: Query, alias: Name | undefined): void {

@@ -37,7 +37,7 @@ export function walk({ planner, table: start, aliases }: Scope, path: Path): Des
   const name = { text: excerpt(spell(path.names)), at: path.at };
   let table = start;
   for (const [index, step] of path.names.entries()) {
-    const member = findMember(planner, table, step, index === 0 ? aliases?.keys() : undefined);
+    const member = findMember(planner, table, step, index === 0 ? aliases?.names() : undefined);
     if (member.kind === 'relation') table = follow(planner, table, member, step);
     else if (index === path.names.length - 1) return { table, field: member, name };
     else throw notARelation(member, path.names[index + 1] ?? step);

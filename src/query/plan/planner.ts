@@ -3,7 +3,8 @@ import type { Action, EntityModel } from '../../catalog/model.js';
 import type { Roles } from '../../catalog/permissions.js';
 import { refusal } from '../syntax/refusal.js';
 import type { Expression, Located, Parameter } from '../syntax/tree.js';
-import { noInputs, rawValue, type Inputs } from './inputs.js';
+import type { Aliases } from './aliases.js';
+import { isGiven, noInputs, rawValue, written, type Inputs } from './inputs.js';
 import type { Rule, Table } from './plan.js';
 import type { QueryFunction } from './query-function.js';
 
@@ -20,7 +21,8 @@ export interface Language {
 export type Assumption = (inputs: Inputs) => boolean;
 
 /** Aliases and `*` let a short text stand for a great deal. */
-const maxSteps = 30_000;
+const maxSteps = 50_000;
+const charactersPerStep = 32;
 
 /** The state of planning one query for one set of roles. */
 export class Planner {
@@ -45,14 +47,15 @@ export class Planner {
 
   /** Counts a node, and asks for its parameter even if the node is later folded away. */
   visit(node: Expression): void {
-    this.step(node);
+    this.step(node, isGiven(node) ? Math.ceil(written(node).length / charactersPerStep) : 1);
     if (node.kind !== 'parameter' || this.parameters.has(node.name)) return;
     rawValue(node, this.inputs);
     this.parameters.set(node.name, node);
   }
 
-  step(node: Located): void {
-    if (++this.steps > maxSteps) throw refusal('limit.parts', node, { limit: maxSteps });
+  step(node: Located, weight = 1): void {
+    this.steps += weight;
+    if (this.steps > maxSteps) throw refusal('limit.parts', node, { limit: maxSteps });
   }
 
   /** A plan outlives its first run, and must not keep that run's parameters in memory. */
@@ -75,7 +78,7 @@ export interface Scope {
   readonly crossed?: Map<string, Table>;
   /** Told of an aggregate over a group's rows. Absent: there may be none. */
   readonly onAggregate?: () => void;
-  readonly aliases?: ReadonlyMap<string, Expression>;
+  readonly aliases?: Aliases;
   /** Inside a function or a sum, a field wins over an alias of the same name. */
   readonly fieldsFirst?: boolean;
 }

@@ -5,7 +5,7 @@ import { asText, mismatch, settle, sharedType, together, type Operand } from './
 import { daysOf, startOf } from './periods.js';
 import type { Value } from './plan.js';
 import type { Planner, Scope } from './planner.js';
-import { booleanType, describeType, isTemporal, scalar, textType, type Type } from './types.js';
+import { booleanType, describeType, isOneOf, isTemporal, scalar, textType, type Type } from './types.js';
 import { comparable, operation, requireOrdered, test } from './values.js';
 
 /** From this length on, a list is joined as a table, which PostgreSQL can hash. A shorter one is searched. */
@@ -97,7 +97,7 @@ function checkedPattern(node: Given, pattern: string): string {
 
 function hasElement(array: Value, element: Operand): Value {
   const type: Type = { ...array.type, array: false, sql: array.type.sql.slice(0, -'[]'.length) };
-  if (element.value && element.value.type.type !== type.type) {
+  if (element.value && !isOneOf(element.value.type, type.type)) {
     throw mismatch(element.node, describeType(type), element.value.type);
   }
   return operation('hasElement', [array, settle(element, type)], booleanType, element.value !== undefined);

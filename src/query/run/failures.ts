@@ -26,8 +26,8 @@ export function asProblem(cause: unknown, limits: RunLimits): unknown {
   if (code === '22012') return refusal('invalid.divisionByZero');
   if (code === '22003') return refusal('invalid.outOfRange');
   if (code === '25006') return told(refusal('invalid.writes'));
-  // Class P0 is what a function of the application's own raises.
-  if (/^(22|P0)/.test(code)) return told(refusal('invalid.data'));
+  // Class P0 is what a function of the application's own raises, and 0A000 is infinity or NaN where an integer is needed.
+  if (/^(22|P0|0A000)/.test(code)) return told(refusal('invalid.data'));
   if (/^(54|53400)/.test(code) || text.startsWith('invalid memory alloc')) return told(refusal('limit.database'));
   return cause;
 }

@@ -4,6 +4,7 @@ import { anchorsOf } from '../plan/paths.js';
 import type { Aggregate, Column, Groups, Rows, Source, Table, Value } from '../plan/plan.js';
 import { always, conjuncts, mayRaise } from '../plan/values.js';
 import type { Builder } from './builder.js';
+import { columnSql } from './json.js';
 import { aggregateSql, operationSql } from './operators.js';
 
 export type ReadColumn = (column: Column) => string;
@@ -76,9 +77,7 @@ export class Frame {
 
   readonly read: ReadColumn = (column) => {
     const alias = this.aliasOf(column.source);
-    // A domain over an enum has no operators until it is cast. On the enum itself, PostgreSQL drops the cast.
-    const cast = column.field?.opaque || column.field?.type === 'enum' ? `::${column.type.sql}` : '';
-    if (alias) return `${alias}.${quoteIdentifier(column.column)}${cast}`;
+    if (alias) return columnSql(alias, column.column, column.field);
     if (this.outer) return this.outer(column);
     throw new Error(`${column.source.id} is out of reach.`);
   };

@@ -4,11 +4,19 @@ import { typeOfField, type Type } from '../plan/types.js';
 
 /** A field as the API shows it: SQL of type json, which is null for null. */
 export function fieldJson(field: Field, alias: string): string {
-  const type = typeOfField(field);
-  return jsonOf(`${alias}.${quoteIdentifier(field.column)}${field.opaque ? `::${type.sql}` : ''}`, type);
+  return jsonOf(columnSql(alias, field.column, field), typeOfField(field));
 }
 
-export function jsonOf(sql: string, type: Type): string {
+/** A column of a type that the language does not know is read as its text. */
+export function columnSql(alias: string, column: string, field?: Field): string {
+  const sql = `${alias}.${quoteIdentifier(column)}`;
+  // A domain over an enum has no operators until it is cast. On the enum itself, PostgreSQL drops the cast.
+  if (!field?.opaque && field?.type !== 'enum') return sql;
+  // A cast would add /32 to a plain address.
+  return field.sqlType === 'inet' ? `abbrev(${sql})` : `${sql}::${typeOfField(field).sql}`;
+}
+
+function jsonOf(sql: string, type: Type): string {
   if (type.array) return arrayJson(sql, type);
   switch (type.type) {
     case 'float':
@@ -36,6 +44,8 @@ export function textOf(sql: string, type: Type): string {
   // A json column keeps the white space that it was given, and only there can JSON have a line break.
   if (type.type === 'json') return `translate(to_json(${sql})::text, E'\\n\\r', '  ')`;
   if (type.array) return `${arrayJson(sql, type)}::text`;
+  // A cast would drop the padding.
+  if (type.sql === 'bpchar') return `(to_json(${sql}) #>> '{}')`;
   switch (type.type) {
     case 'timestamp':
       return instant(sql);

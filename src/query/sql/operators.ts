@@ -51,7 +51,8 @@ export function operationSql({ operator, type, operands: values }: Operation, op
     case 'keyText':
       return `(case when ${a} is not null then row(${operands.join(', ')})::text end)`;
     case 'cast':
-      return `${a}::${type.sql}`;
+      // Widened in binary, the real 0.1 would become 0.10000000149.
+      return `${a}${values[0]?.type.sql === 'float4' ? '::text' : ''}::${type.sql}`;
     case 'spell':
       return textOf(a, values[0]?.type ?? textType);
     case 'dateIn':

@@ -9,6 +9,8 @@ export interface SyntaxLimits {
   readonly maxNesting: number;
 }
 
+const afterEntity = ['where', 'group', 'having', 'order', 'limit', 'offset', ';', ',', ')'];
+
 export function parseQuery(text: string, limits: SyntaxLimits): Query {
   return parseWhole(text, limits, query);
 }
@@ -53,7 +55,10 @@ function refuseTableHabits(tokens: TokenStream): void {
   const token = tokens.peek();
   if (token.key === ',') throw refusal('syntax.habit.join', token);
   if (token.kind !== 'word' || habitBehind(token)) return;
-  if (token.text.length > 2 && tokens.suggestion()) return;
+  // `wher a = 1` is a misspelt clause, and `ord where a = 1` an alias.
+  const next = tokens.peek(1);
+  const standsAlone = next.kind === 'end' || afterEntity.includes(next.key) || habitBehind(next) === 'join';
+  if (!standsAlone && token.key !== 'as' && tokens.suggestion()) return;
   if ([1, 2].some((ahead) => habitBehind(tokens.peek(ahead)) === 'join')) throw refusal('syntax.habit.join', token);
   throw refusal('syntax.habit.tableAlias', token, { found: excerpt(token.text) });
 }
@@ -100,7 +105,7 @@ function ordering(tokens: TokenStream): Ordering {
 
 function range(tokens: TokenStream): Pick<Query, 'limit' | 'offset'> {
   const first = tokens.accept('limit') && count(tokens);
-  if (first && tokens.accept(',')) return { offset: first, limit: count(tokens) };
+  if (first && tokens.accept(',')) return { limit: count(tokens), offset: first };
   return { limit: first, offset: tokens.accept('offset') && count(tokens) };
 }
 

@@ -73,7 +73,9 @@ export class TokenStream {
   /** The keyword that the next word most likely misspells. */
   suggestion(): string | undefined {
     const { kind, text } = this.peek();
-    const words = this.tried.filter((key) => /^[a-z]/.test(key));
+    // Of two that are as near, the one of a like length is the likelier: `form` is `from`, not `or`.
+    const gap = (word: string): number => Math.abs(word.length - text.length);
+    const words = this.tried.filter((key) => /^[a-z]/.test(key)).sort((a, b) => gap(a) - gap(b));
     return kind === 'word' ? nearestName(text, words) : undefined;
   }
 
