@@ -57,27 +57,42 @@ test('the size of an answer is counted in bytes, to the byte', async () => {
 });
 
 test.each([
-  ['rows', 'select tick(), shelf.label from Book limit 200', 6],
-  ['a list', 'select (select tick(), shelf.label from books) from Shelf', 6],
+  ['rows', 'select tick(), shelf.label from Book limit 200', 7],
+  ['a list', 'select (select tick(), shelf.label from books) from Shelf', 7],
   [
     'lists side by side',
     `select ${times(30, (n) => `(select tick(), shelf.label from books limit 2) as l${n}`)} from Shelf`,
-    6,
+    7,
   ],
   [
     'lists in lists',
     'select (select (select tick(), shelf.label from shelf.books limit 2) as l from books) from Shelf',
     8,
   ],
+  [
+    'rows larger than work_mem',
+    'select tick(), shelf.label as a, shelf.label as b, shelf.label as c, shelf.label as d from Book',
+    2,
+  ],
   ['one row', `select ${times(30, (n) => `label as l${n}`)}, tick() from Shelf`, 0],
 ])('the database stops building %s at the limit', async (_, text, most) => {
   await app.sql("select setval('ticks', 1)");
-  const work = app
-    .provider(Database)
-    .transaction((transaction) => app.provider(Queries).json({ caller, transaction }, { query: text }));
+  const work = app.provider(Database).transaction(async (transaction) => {
+    await transaction.query("set local work_mem = '64kB'");
+    return app.provider(Queries).json({ caller, transaction }, { query: text });
+  });
   await expect(work).rejects.toThrow('query.limit.answer');
   const [ticks] = await app.sql('select last_value::int - 1 as built from ticks');
   expect(ticks?.built).toBeLessThanOrEqual(most);
+});
+
+test('the answers of one transaction do not add up', async () => {
+  await app.provider(Database).transaction(async (transaction) => {
+    for (let round = 0; round < 3; round++) {
+      const request = { query: 'select shelf.label from Book limit 4' };
+      expect(await app.provider(Queries).rows({ caller, transaction }, request)).toHaveLength(4);
+    }
+  });
 });
 
 test('children are built only for the rows that the limit keeps', async () => {
@@ -108,7 +123,7 @@ test('a short text cannot stand for an enormous statement', async () => {
     `select concat('${'x'.repeat(30_000)}') as a from Book order by ${times(10_000, () => 'a')}`,
     /parts/,
   );
-  await expectLimit(`select id from Shelf where ${times(600, (n) => `books.id = ${n}`, ' or ')}`, /500 places/);
+  await expectLimit(`select id from Shelf where ${times(201, (n) => `books.id = ${n}`, ' or ')}`, /200 places/);
   await expectLimit(`select concat(${times(100, () => ':p')}) from Shelf`, /parameters/, {
     params: { p: 'x'.repeat(2 ** 20) },
   });

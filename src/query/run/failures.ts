@@ -1,7 +1,7 @@
 import { databaseError } from '../../platform/database/failures.js';
 import { ReadStopped } from '../../platform/database/read-watch.js';
 import { message, Problem } from '../../platform/errors/problem.js';
-import { tooLargeMarker } from '../sql/answer.js';
+import { tooLargeMarker } from '../sql/size-guard.js';
 import { refusal } from '../syntax/refusal.js';
 
 export interface RunLimits {

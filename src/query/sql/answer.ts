@@ -3,24 +3,27 @@ import type { Output, Value } from '../plan/plan.js';
 import { isOneOf, textType } from '../plan/types.js';
 import { FinishedRows } from './finished-rows.js';
 import { jsonTextOf, textOf } from './json.js';
-
-/** Stands in the error with which a statement stops itself when its answer grows too large. */
-export const tooLargeMarker = 'keelson: the answer is too large';
+import { counted, unlessTextsAreTooLong } from './size-guard.js';
 
 export interface AnswerOptions {
   readonly maxBytes: number;
+  /** How many lists lie around the row. */
+  readonly depth?: number;
   /** Every value is a JSON string that holds its text. */
   readonly asText?: boolean;
 }
 
-type List = Extract<Output, { kind: 'list' }>;
+/** Further columns of each row, and further aggregates of them. Both begin with a comma. */
+interface Extras {
+  readonly carried?: string;
+  readonly totals?: string;
+}
 
 /** Text to be joined: SQL, or JSON that is known already. */
 type Part = string | { readonly json: string };
 
 const maxConcatOperands = 100;
-/** Up to so many lists and texts in a row, their own limits bound the row well enough. */
-const fewLists = 2;
+/** A row with no more texts than this is not measured before it is built. */
 const fewTexts = 24;
 
 /**
@@ -28,69 +31,32 @@ const fewTexts = 24;
  * nor json_build_object's on their number.
  */
 export function rowJson(rows: FinishedRows, outputs: readonly Output[], options: AnswerOptions): string {
-  const lists = listsIn(outputs);
-  const joined: string[] = [];
-  let used = '0';
-  const list = (output: List): string => {
-    if (lists.length <= fewLists) return `(${listJson(rows, output, options)})`;
-    // Each list may take only what those before it have left.
-    const alias = rows.builder.alias();
-    joined.push(
-      `lateral (select json, ${used} + octet_length(json) as used from (${listJson(rows, output, options, used)}) list offset 0) ${alias}`,
-    );
-    used = `${alias}.used`;
-    return `${alias}.json`;
-  };
-  const object = objectJson(rows, outputs, options, list);
-  const json = joined.length > 0 ? `(select ${object} from ${joined.join(', ')})` : object;
-  const texts = storedTexts(outputs);
-  if (texts.length <= fewTexts) return json;
-  // A stored text knows its length without being read, so one that is selected over and over is caught before that.
-  const lengths = texts.map((text) => `octet_length(${rows.sql(text)})`).join(', ');
-  return bounded(`(select sum(length) from unnest(array[${lengths}]) length)`, json, options.maxBytes);
+  const json = objectJson(rows, outputs, options);
+  const texts = storedTexts(outputs).map((text) => rows.sql(text));
+  return texts.length <= fewTexts ? json : unlessTextsAreTooLong(json, texts, options.maxBytes);
 }
 
-/** A SELECT of a JSON array, which stops at the row that takes it past the limit. */
-export function arraySelect(row: string, from: string, maxBytes: number, extra: ArrayExtras = {}): string {
-  const { used = '0', carried = '', totals = '' } = extra;
-  const size = `${used === '0' ? '' : `${used} + `}sum(octet_length(json)) over (rows unbounded preceding)`;
-  // Without the offset, PostgreSQL would build each row twice: once to measure it, and once to keep it.
-  const built = `(select ${row} as json${carried} from ${from} offset 0) built`;
-  const elements = `string_agg(${bounded('size', 'json', maxBytes)}, ',')`;
-  return `select concat('[', ${elements}, ']') as json${totals} from (select *, ${size} as size from ${built}) sized`;
+/** A SELECT of the rows as one JSON array. */
+export function arraySelect(row: string, from: string, options: AnswerOptions, extras: Extras = {}): string {
+  const { carried = '', totals = '' } = extras;
+  const elements = `string_agg(${counted('json', options.depth ?? 0, options.maxBytes)}, ',')`;
+  // Without the offset, PostgreSQL would build a row again at each mention of it.
+  return `select concat('[', ${elements}, ']')${totals} from (select ${row} as json${carried} from ${from} offset 0) built`;
 }
 
-interface ArrayExtras {
-  /** The bytes that are taken already. */
-  readonly used?: string;
-  /** Further columns of each row, and further aggregates of them. Both begin with a comma. */
-  readonly carried?: string;
-  readonly totals?: string;
-}
-
-export function listJson(parent: FinishedRows, list: List, options: AnswerOptions, used?: string): string {
+export function listJson(parent: FinishedRows, list: Extract<Output, { kind: 'list' }>, outer: AnswerOptions): string {
+  const options = { ...outer, depth: (outer.depth ?? 0) + 1 };
   const anchors = list.anchors.map((anchor) => parent.sql(anchor));
   const rows = new FinishedRows(parent.builder, list.selection, anchors);
   const row = rowJson(rows, list.selection.outputs, options);
-  return arraySelect(row, `${rows.subquery()} ${rows.alias}`, options.maxBytes, { used });
+  return `(${arraySelect(row, `${rows.subquery()} ${rows.alias}`, options)})`;
 }
 
-/** SQL cannot raise an error by name, so a cast that must fail does it. */
-function bounded(size: string, json: string, maxBytes: number): string {
-  return `case when ${size} > ${maxBytes} then ('${tooLargeMarker} ' || ${size})::int::text else ${json} end`;
-}
-
-function objectJson(
-  rows: FinishedRows,
-  outputs: readonly Output[],
-  options: AnswerOptions,
-  list: (output: List) => string,
-): string {
+function objectJson(rows: FinishedRows, outputs: readonly Output[], options: AnswerOptions): string {
   const member = (output: Output): string => {
-    if (output.kind === 'list') return list(output);
+    if (output.kind === 'list') return listJson(rows, output, options);
     if (output.kind === 'object') {
-      const object = objectJson(rows, output.outputs, options, list);
-      return `case when ${rows.sql(output.present)} then ${object} else 'null' end`;
+      return `case when ${rows.sql(output.present)} then ${objectJson(rows, output.outputs, options)} else 'null' end`;
     }
     const [sql, { type }] = [rows.sql(output.value), output.value];
     return options.asText ? jsonTextOf(textOf(sql, type), textType) : jsonTextOf(sql, type);
@@ -123,13 +89,6 @@ function concat(parts: readonly Part[]): string {
   const calls: string[] = [];
   while (operands.length > 0) calls.push(`concat(${operands.splice(0, maxConcatOperands).join(', ')})`);
   return calls.join(' || ');
-}
-
-function listsIn(outputs: readonly Output[]): List[] {
-  return outputs.flatMap((output) => {
-    if (output.kind === 'object') return listsIn(output.outputs);
-    return output.kind === 'list' ? [output] : [];
-  });
 }
 
 /** The stored texts that flow into the row, once for each time that they do. */

@@ -2,7 +2,7 @@ import type { Input } from '../plan/plan.js';
 import { refusal } from '../syntax/refusal.js';
 
 /** Planning takes PostgreSQL more than linear time and memory in the number of tables. */
-const maxTables = 500;
+const maxTables = 200;
 const maxLength = 2 ** 20;
 
 export interface BuildOptions {

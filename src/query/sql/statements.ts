@@ -15,7 +15,7 @@ export function arrayStatement(builder: Builder, selection: Selection, maxRows: 
   const row = rowJson(rows, selection.outputs, { maxBytes });
   const from = `${rows.subquery()} ${rows.alias}`;
   if (hasAtMostOneRow(selection)) return `select concat('[', ${row}, ']') from ${from}`;
-  return arraySelect(row, from, maxBytes, { totals: ', count(*)' });
+  return arraySelect(row, from, { maxBytes }, { totals: ', count(*)' });
 }
 
 export interface PageShape {
@@ -40,7 +40,7 @@ export function pageStatement(builder: Builder, selection: Selection, page: Page
   const read = ranges && selection.source.kind === 'groups' ? [connect('or', ranges)] : ranges;
   const from = `(select *, row_number() over () as place from ${rows.subquery(read)} page) ${rows.alias}`;
   const total = page.total ? `, (${countStatement(builder, selection)})` : '';
-  return arraySelect(row, from, maxBytes, { carried, totals: `, count(*), max(last)${total}` });
+  return arraySelect(row, from, { maxBytes }, { carried, totals: `, count(*), max(last)${total}` });
 }
 
 /** The number of rows before `limit` and `offset`. */
@@ -60,7 +60,7 @@ export function tableStatement(builder: Builder, selection: Selection, maxBytes:
   const columns = (outputs: readonly Output[]): string[] =>
     outputs.flatMap((output) => {
       if (output.kind === 'object') return columns(output.outputs);
-      if (output.kind === 'list') return `(${listJson(rows, output, { maxBytes, asText: true })})`;
+      if (output.kind === 'list') return listJson(rows, output, { maxBytes, asText: true });
       const { type } = output.value;
       return isSentBare(type) ? rows.sql(output.value) : textOf(rows.sql(output.value), type);
     });
