@@ -81,7 +81,7 @@ test('generate writes the two files that the tutorial shows', async () => {
   expect(project.migrations()).toHaveLength(before + 1);
   await keelson(commands[1]).succeeded();
   expect(project.read('src/domain/country.entity.ts')).toBe(tutorial('ts')[0]);
-  expect(lastMigration()).toContain('create index cities_country_id_idx on cities (country_id);');
+  expect(lastMigration()).toContain('create index cities_country_id_id_idx on cities (country_id, id);');
 });
 
 test('--migration follows an edit while earlier migrations are pending, even when started without a build', async () => {

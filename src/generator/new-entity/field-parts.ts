@@ -99,10 +99,14 @@ function toOne({ name, optional: nullable, unique }: FieldSpec, owner: Owner, ta
   return {
     property: unique
       ? relationProperty({ ...relation, kind: 'OneToOne' }, decorator('JoinColumn'))
-      : relationProperty({ ...relation, kind: 'ManyToOne' }, decorator('Index')),
+      : {
+          ...relationProperty({ ...relation, kind: 'ManyToOne' }),
+          classDecorators: [decorator('Index', [name, 'id'])],
+        },
     columns,
     constraints: unique ? [{ kind: 'unique', columns: foreignKey.columns }, foreignKey] : [foreignKey],
-    indexes: unique ? [] : [plainIndex(owner.table, foreignKey.columns)],
+    // Lists come in the order of the key, so with it the index also serves a page of one parent's rows.
+    indexes: unique ? [] : [plainIndex(owner.table, [...foreignKey.columns, 'id'])],
   };
 }
 

@@ -22,6 +22,7 @@ export function entityFile(entity: EntitySource, pathOf: (entityName: string) =>
   const classDecorators = [
     decorator('Entity', table.name, { schema: table.schema }),
     ...(existing ? [decorator('ExistingTable')] : []),
+    ...properties.flatMap((property) => property.classDecorators ?? []),
     decorator('Access', { read: administrators, write: administrators }),
   ];
   const used = [

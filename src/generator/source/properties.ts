@@ -6,6 +6,8 @@ export interface Property {
   readonly name: string;
   readonly type: string;
   readonly decorators: readonly Decorator[];
+  /** Those that it needs on the class. */
+  readonly classDecorators?: readonly Decorator[];
   readonly comment?: string;
   /** The entity that it leads to. */
   readonly target?: string;
@@ -62,6 +64,8 @@ export interface RelationDescription {
   readonly inverse?: string;
   readonly nullable?: boolean;
   readonly options?: Options;
+  /** Those that it needs on the class. */
+  readonly classDecorators?: readonly Decorator[];
   readonly comment?: string;
 }
 
