@@ -1,5 +1,6 @@
 import { loadSettings } from '../../src/platform/config/load-settings.js';
 import type { SettingsOverrides } from '../../src/platform/config/settings.js';
+import { objectsCreatedBy } from '../../src/platform/database/migrations/sql-outline.js';
 import { createLog } from '../../src/platform/logging/log.js';
 import { mergeTrees } from '../../src/platform/tree.js';
 import { assembleApp, type App } from '../../src/wiring/assemble-app.js';
@@ -105,8 +106,16 @@ export async function startApp(options: StartOptions = {}): Promise<TestApp> {
     };
     const log = await createLog(settings.log, { write });
     await migratorFor(url, settings, log).up();
-    if (options.sql) await runSql(url, options.sql);
+    if (options.sql) await runSql(url, (options.domain ? makingWayFor(options.sql) : '') + options.sql);
     const app = await assembleApp({ settings, log, databaseServer: { url }, domain: options.domain }, cleanup);
     return new TestApp(await app.listen(), app, logs, options);
   });
+}
+
+/** An application's migrations may have made a table or a type with the name of one that a test brings. */
+function makingWayFor(sql: string): string {
+  return objectsCreatedBy([{ up: sql }])
+    .filter(({ kind }) => kind !== 'index')
+    .map(({ kind, name }) => `drop ${kind} if exists ${name} cascade;`)
+    .join('');
 }
