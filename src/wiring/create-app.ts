@@ -22,11 +22,15 @@ export async function createAppWith(settings: Settings, options: AppOptions = {}
   const log = await createLog(settings.log, options.logDestination);
   const cleanup = new Cleanup();
   return cleanup.unlessItSucceeds(async () => {
+    // Nest and TypeORM take most of a start to load. They load while an embedded server starts, but only after an
+    // outside one has answered, so that a wrong address is reported at once.
+    const loadFramework = (): Promise<typeof import('./assemble-app.js')> => import('./assemble-app.js');
+    const loading = settings.database.url === null ? loadFramework().catch(() => undefined) : undefined;
     const databaseServer = await reachDatabase(settings);
     cleanup.add(() => databaseServer.stop());
+    await loading;
     await migrateAtStart(databaseServer.url, settings, log);
-    // Nest and TypeORM take most of a start to load, so a wrong setting or an absent database is reported before that.
-    const { assembleApp } = await import('./assemble-app.js');
+    const { assembleApp } = await loadFramework();
     return assembleApp({ settings, log, databaseServer, domain: options.domain }, cleanup);
   });
 }

@@ -71,6 +71,14 @@ test('takes other line ends, a byte-order mark and another folder for the same m
   expect(await states()).toEqual(['applied']);
 });
 
+test('waits with an empty file until it is written, as UTF-16 too', async () => {
+  write(SECOND, '');
+  expect(await migrator().up()).toEqual([FIRST]);
+  write(SECOND, Buffer.from(`\uFEFFinsert into notes values ('Jörg')`, 'utf16le'));
+  expect(await migrator().up()).toEqual([SECOND]);
+  expect(await runSql(database.url, 'select body from notes')).toEqual([{ body: 'Jörg' }]);
+});
+
 test('goes on when the file of an applied migration is gone', async () => {
   await migrator().up();
   rmSync(join(folder, `${FIRST}.sql`));

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { decodeText } from '../../decode-text.js';
 import { StartupError } from '../../errors/startup-error.js';
 import { statementsOf } from './sql-outline.js';
 
@@ -54,7 +55,7 @@ function readMigration(path: string): MigrationFile {
 function decode(path: string): string {
   const bytes = readFileSync(path);
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return decodeText(bytes);
   } catch {
     throw new StartupError(`${path} is not UTF-8 text: save it as UTF-8.`);
   }

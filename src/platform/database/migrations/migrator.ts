@@ -90,7 +90,8 @@ export class Migrator {
   }
 
   private pending(files: readonly MigrationFile[], entries: readonly LedgerEntry[]): MigrationFile[] {
-    return files.filter((file) => this.stateOf(file, entries) === 'pending');
+    // `npm run dev` restarts as soon as a file is created, and would record it before anything is written in it.
+    return files.filter((file) => this.stateOf(file, entries) === 'pending' && file.up.trim() !== '');
   }
 
   private stateOf(file: MigrationFile, entries: readonly LedgerEntry[]): MigrationStatus['state'] {
