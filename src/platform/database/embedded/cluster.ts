@@ -36,7 +36,7 @@ export async function prepareCluster(cluster: Cluster): Promise<string> {
   if (version !== binaries.majorVersion) {
     throw new StartupError(
       `${folder} holds data of PostgreSQL ${version}, and the embedded server is ${binaries.majorVersion}: ` +
-        'dump and restore it (docs/database.md), or choose another DATA_DIR.',
+        'move its rows (docs/database.md), or choose another DATA_DIR.',
     );
   }
   // A copy or a restored backup has its copier's owner and mode, which PostgreSQL refuses.
