@@ -1,3 +1,5 @@
+import pg from 'pg';
+import { eventually } from '../support/eventually.js';
 import { startApp, type TestApp } from '../support/harness.js';
 import type { HttpClient } from '../support/http-client.js';
 import { samples } from './samples.js';
@@ -94,4 +96,22 @@ test('a file past a limit gets 413', async () => {
 test('no body is an empty file, and a header alone imports nothing', async () => {
   expect((await user.request('POST', '/api/Sample/import')).body).toMatchObject({ errors: [{ code: 'empty' }] });
   expect((await send('Sample', 'words\n')).body).toEqual({ added: 0, updated: 0 });
+});
+
+test('an import whose client has gone saves nothing', async () => {
+  const sessions = (where: string) =>
+    app.sql(`select 1 from pg_stat_activity where datname = current_database() and ${where}`);
+  const blocker = new pg.Client(app.databaseUrl);
+  await blocker.connect();
+  await blocker.query('begin; lock samples in share mode');
+  const leaving = new AbortController();
+  const sent = user.request('POST', '/api/Sample/import', { body: 'words\nlate', signal: leaving.signal });
+  await eventually(async () => expect(await sessions(`wait_event = 'relation'`)).toHaveLength(1));
+  leaving.abort();
+  await expect(sent).rejects.toThrow();
+  // By the time this is answered, the server has seen the other connection close.
+  await user.query('select id from Sample');
+  await blocker.end();
+  await app.sql('begin; lock samples in exclusive mode; commit');
+  expect(await user.query('select id from Sample')).toHaveLength(3);
 });

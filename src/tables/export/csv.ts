@@ -22,6 +22,7 @@ const plainTypes = [
   'uuid',
 ];
 
+/** A general CSV library takes longer over the rows than PostgreSQL needs to send them, and quoting is two lines. */
 export async function* csvChunks({ columns, batches }: ResultTable): AsyncGenerator<string> {
   yield `${BYTE_ORDER_MARK}${columns.map(({ path }) => textField(path)).join(',')}\r\n`;
   const writers = columns.map(fieldWriter);

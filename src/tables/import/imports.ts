@@ -62,6 +62,7 @@ export class Imports {
     const idempotency = key === undefined ? undefined : { key, request: await fingerprint(request, file.layout) };
     return this.changes.run({ caller, validateOnly: options.validateOnly, idempotency }, async (transaction) => {
       const { added, updated, unchanged } = await new ImportRun(file, this.storeFor(request, transaction)).run();
+      stopIfAbandoned(request);
       return JSON.stringify({
         added,
         updated,
@@ -91,7 +92,7 @@ function stopIfAbandoned({ isAbandoned }: ImportRequest): void {
 
 /** Under the name of a write-only field, the digest is stored as a password is: the file may hold little else to guess. */
 async function fingerprint({ entity, file, options }: ImportRequest, { writable }: Layout): Promise<unknown> {
-  const digest = Buffer.from(await subtle.digest('SHA-256', file as Buffer<ArrayBuffer>)).toString('hex');
+  const digest = Buffer.from(await subtle.digest('SHA-256', file)).toString('hex');
   const secret = writable.find(({ field }) => isWriteOnly(field));
   const { lang, validateOnly, ...meaningful } = options;
   return [entity.name, 'import', meaningful, { [secret?.field.name ?? 'file']: digest }];
