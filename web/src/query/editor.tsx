@@ -17,6 +17,7 @@ import { useSession } from '../shell/session.js';
 import { suggestionsAt } from './completions.js';
 import { editorTheme } from './editor-theme.js';
 import { highlightsOf } from './highlight.js';
+import { ownReplacement } from './own-replacement.js';
 
 export interface Mistake {
   readonly from: number;
@@ -40,18 +41,6 @@ const highlighting = EditorView.decorations.compute(['doc'], ({ doc }) =>
     ),
   ),
 );
-
-/**
- * When typing replaces a selection, Chrome carries its colour over in a style attribute, which the security policy
- * refuses. So the editor makes that change itself.
- */
-const ownReplacement = EditorView.domEventHandlers({
-  beforeinput: ({ inputType, data }, view) => {
-    if (inputType !== 'insertText' || data === null || view.state.selection.main.empty) return false;
-    view.dispatch(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
-    return true;
-  },
-});
 
 /** What depends on the catalog and the language. */
 const personal = new Compartment();

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { Button } from './button.js';
 import { Icon, type IconName } from './icon.js';
 
@@ -20,6 +20,16 @@ export function Menu({ label, icon, busy, items }: Props): JSX.Element {
     buttons()[0]?.focus();
   };
 
+  useEffect(() => {
+    const dismiss = ({ target }: Event): void => {
+      if (!root.current?.contains(target as Node)) setOpen(false);
+    };
+    const listening = new AbortController();
+    for (const type of ['pointerdown', 'focusin'])
+      document.addEventListener(type, dismiss, { signal: listening.signal });
+    return () => listening.abort();
+  }, []);
+
   const onKeyDown = (event: KeyboardEvent): void => {
     if (event.key === 'Escape') close();
     if (!open || (event.key !== 'ArrowDown' && event.key !== 'ArrowUp')) return;
@@ -29,19 +39,12 @@ export function Menu({ label, icon, busy, items }: Props): JSX.Element {
   };
 
   return (
-    <div
-      ref={root}
-      class="menu"
-      onKeyDown={onKeyDown}
-      onFocusOut={(event) =>
-        event.relatedTarget && !root.current?.contains(event.relatedTarget as Node) && setOpen(false)
-      }
-    >
+    <div ref={root} class="menu" onKeyDown={onKeyDown}>
       <Button icon={icon} busy={busy} aria-expanded={open} onClick={() => setOpen(!open)}>
         {label}
         <Icon name="chevronDown" />
       </Button>
-      {open && <div class="menu-backdrop" onClick={close} />}
+
       {open && (
         <div class="popup">
           {items.map((item) => (
