@@ -51,10 +51,10 @@ export class Queries {
   /** The JSON array as text, just as PostgreSQL wrote it. */
   async json(context: QueryContext, request: QueryRequest): Promise<string> {
     const { statement } = this.prepare(forms.arrayForm, context, request);
-    const [[json, count] = []] = await this.run(context, request, statement);
+    const [[elements, count] = []] = await this.run(context, request, statement);
     const { maxRows } = this.compilerFor(request).limits;
     if (Number(count) > maxRows) throw refusal('limit.rows', undefined, { limit: maxRows });
-    return this.measured(request, json ?? '[]');
+    return this.arrayOf(request, elements);
   }
 
   async rows<Row = Record<string, unknown>>(context: QueryContext, request: QueryRequest): Promise<Row[]> {
@@ -82,7 +82,7 @@ export class Queries {
     const after = Number(found) > size && last ? (JSON.parse(last) as TextRow) : undefined;
     const next = after ? `"${writeCursor({ fingerprint, seen: page.seen + size, after })}"` : 'null';
     const total = request.total ? `,"totalNumEntries":${Math.min(Math.max(Number(all) - offset, 0), limit)}` : '';
-    return `{"entries":${this.measured(request, entries ?? '[]')},"nextCursor":${next}${total}}`;
+    return `{"entries":${this.arrayOf(request, entries)},"nextCursor":${next}${total}}`;
   }
 
   /** Plans the statement without running it. */
@@ -163,7 +163,8 @@ export class Queries {
   }
 
   /** The statement stops itself near the limit. This is the exact check, which a short text is spared. */
-  private measured(request: QueryRequest, json: string): string {
+  private arrayOf(request: QueryRequest, elements: string | null | undefined): string {
+    const json = `[${elements ?? ''}]`;
     const { limits } = this.compilerFor(request);
     const mightBeTooLarge = json.length * 3 > limits.maxAnswerBytes;
     if (mightBeTooLarge && Buffer.byteLength(json) > limits.maxAnswerBytes) throw tooLarge(limits);

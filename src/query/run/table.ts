@@ -37,7 +37,7 @@ export function shapeOf({ source, outputs }: Selection): Shape {
     parts.flatMap((part, index): Cell[] => {
       const text = row[index] ?? null;
       if (!('leaves' in part)) return [text];
-      const list: unknown = JSON.parse(text ?? '[]');
+      const list: unknown = JSON.parse(`[${text ?? ''}]`);
       return part.leaves.map(({ keys }) => valuesAt(list, keys));
     });
   const instants = parts.flatMap((part, index) => ('type' in part && isInstant(part.type) ? [index] : []));

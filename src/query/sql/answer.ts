@@ -36,36 +36,38 @@ export function rowJson(rows: FinishedRows, outputs: readonly Output[], options:
   return texts.length <= fewTexts ? json : unlessTextsAreTooLong(json, texts, options.maxBytes);
 }
 
-/** A SELECT of the rows as one JSON array. */
-export function arraySelect(row: string, from: string, options: AnswerOptions, extras: Extras = {}): string {
+/** A SELECT of the rows joined by commas, or null for none. The reader adds the brackets, which saves a copy of it all. */
+export function elementsSelect(row: string, from: string, options: AnswerOptions, extras: Extras = {}): string {
   const { carried = '', totals = '' } = extras;
   const elements = `string_agg(${counted('json', options.depth ?? 0, options.maxBytes)}, ',')`;
   // Without the offset, PostgreSQL would build a row again at each mention of it.
-  return `select concat('[', ${elements}, ']')${totals} from (select ${row} as json${carried} from ${from} offset 0) built`;
+  return `select ${elements}${totals} from (select ${row} as json${carried} from ${from} offset 0) built`;
 }
 
-export function listJson(parent: FinishedRows, list: Extract<Output, { kind: 'list' }>, outer: AnswerOptions): string {
+export function listElements(
+  parent: FinishedRows,
+  list: Extract<Output, { kind: 'list' }>,
+  outer: AnswerOptions,
+): string {
   const options = { ...outer, depth: (outer.depth ?? 0) + 1 };
   const anchors = list.anchors.map((anchor) => parent.sql(anchor));
   const rows = new FinishedRows(parent.builder, list.selection, anchors);
   const row = rowJson(rows, list.selection.outputs, options);
-  return `(${arraySelect(row, `${rows.subquery()} ${rows.alias}`, options)})`;
+  return `(${elementsSelect(row, `${rows.subquery()} ${rows.alias}`, options)})`;
 }
 
 function objectJson(rows: FinishedRows, outputs: readonly Output[], options: AnswerOptions): string {
-  const member = (output: Output): string => {
-    if (output.kind === 'list') return listJson(rows, output, options);
+  const member = (output: Output): Part | Part[] => {
+    if (output.kind === 'list') return [{ json: '[' }, listElements(rows, output, options), { json: ']' }];
     if (output.kind === 'object') {
       return `case when ${rows.sql(output.present)} then ${objectJson(rows, output.outputs, options)} else 'null' end`;
     }
     const [sql, { type }] = [rows.sql(output.value), output.value];
     return options.asText ? jsonTextOf(textOf(sql, type), textType) : jsonTextOf(sql, type);
   };
-  const parts = outputs.flatMap((output, index): Part[] => [
-    { json: index > 0 ? ',' : '' },
-    keyOf(rows, output.key),
-    member(output),
-  ]);
+  const parts = outputs.flatMap((output, index) =>
+    [{ json: index > 0 ? ',' : '' }, keyOf(rows, output.key), member(output)].flat(),
+  );
   return rows.builder.bounded(concat([{ json: '{' }, ...parts, { json: '}' }]));
 }
 
