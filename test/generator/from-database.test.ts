@@ -105,7 +105,7 @@ describe('a table with the name of one of ours', () => {
 
   test('is told to remove the example, if that is what it clashes with', async () => {
     const path = 'migrations/example/20260102999999-more.sql';
-    await project.add([{ path, text: 'create table ledgers ();' }]);
+    await project.add([{ path, text: "create type ledgers as enum ('a');" }]);
     await runSql(database.url, 'create table ledgers (id integer primary key)');
     expect((await generate()).warnings).toEqual([expect.stringContaining('npm run remove-example')]);
     writeFileSync(join(project.root, path), '');

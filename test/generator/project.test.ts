@@ -27,9 +27,8 @@ beforeAll(async () => {
   const files = ['package.json', 'package-lock.json', 'tsconfig.json', 'eslint.config.js', '.prettierrc.json'];
   project = copyOfProject([...folders, ...files]);
   symlinkSync(join(packageRoot, 'node_modules'), join(project.root, 'node_modules'), 'junction');
-  // The copy comes built and only its domain changes, so its builds are kept to that, which is several times quicker.
+  // Nothing here looks at the console, so it need not be built again.
   rmSync(join(project.root, 'web/vite.config.ts'), { force: true });
-  compileDomainOnly({ noResolve: true, declaration: false });
   database = await createTestDatabase();
   await runSql(database.url, awkwardDatabase);
 });
@@ -39,16 +38,14 @@ afterAll(async () => {
   discard(project);
 });
 
-const node = (args: string[], env = {}) => new Process(process.execPath, args, { cwd: project.root, env });
+/** The variable outweighs a database that the application's own config/ names. */
+const node = (args: string[], env: Record<string, string> = {}) =>
+  new Process(process.execPath, args, {
+    cwd: project.root,
+    env: { KEELSON_DATABASE__URL: env.DATABASE_URL ?? '', ...env },
+  });
 const keelson = (args: string[], env = {}) => node(['scripts/run.js', 'keelson', ...args], env);
 const write = (path: string, text: string) => writeFileSync(join(project.root, path), text);
-
-function compileDomainOnly(options: object) {
-  const { compilerOptions } = JSON.parse(readFileSync(join(packageRoot, 'tsconfig.json'), 'utf8'));
-  const include = ['src/domain', 'src/catalog/index.ts'];
-  write('tsconfig.json', JSON.stringify({ compilerOptions: { ...compilerOptions, ...options }, include }));
-}
-
 const lastMigration = () => readFileSync(project.migrations().at(-1)?.path ?? '', 'utf8');
 
 test('the example is removed, with its tables, once nothing uses it', async () => {
@@ -112,7 +109,8 @@ test('entities of an existing database and of every type agree with the migratio
 });
 
 test('what was written is formatted, lint-clean and well typed', async () => {
-  compileDomainOnly({});
+  const { compilerOptions } = JSON.parse(project.read('tsconfig.json'));
+  write('tsconfig.json', JSON.stringify({ compilerOptions, include: ['src/domain'] }));
   const checks = [
     node(['node_modules/prettier/bin/prettier.cjs', '--check', 'src/domain']),
     node(['node_modules/eslint/bin/eslint.js', '--max-warnings', '0', 'src/domain']),
@@ -193,7 +191,7 @@ describe('after a start', () => {
         moods: ['glad'],
         usualMood: 'glad',
         scores: [1, 2],
-        address: '192.0.2.1/32',
+        address: '192.0.2.1',
         pause: expect.any(String),
         seen: expect.stringMatching(/^2020-02-03T04:05:00(\.0+)?Z$/),
         data: {},

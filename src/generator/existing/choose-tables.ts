@@ -19,7 +19,7 @@ export interface Survey {
   readonly schema: StoredSchema;
   /** The tables that have an entity or serve a many-to-many, with the name of what uses each. */
   readonly mapped: readonly (Named & { readonly usedBy: string; readonly isEntity: boolean })[];
-  /** The tables that a pending migration would create, by their names in SQL, with that migration's file. */
+  /** The tables, types and indexes that a pending migration would create, by their names in SQL, with that migration's file. */
   readonly pending: ReadonlyMap<string, string>;
   readonly columns: ColumnMapper;
 }
@@ -80,7 +80,7 @@ function obstacle(
     const remedy = /[\\/]example[\\/]/.test(migration)
       ? 'run "npm run remove-example"'
       : 'see "Tables that clash" in docs/existing-database.md';
-    return { reason: `${migration} creates a table of that name, so the application will not start here: ${remedy}` };
+    return { reason: `${migration} creates something of that name, so the application will not start here: ${remedy}` };
   }
   const user = findNamed(mapped, table)?.usedBy;
   if (user) return { reason: `it is already mapped by ${user}`, isExpected: true };

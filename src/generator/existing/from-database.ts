@@ -2,7 +2,7 @@ import { basename, relative } from 'node:path';
 import type { EntityMetadata } from 'typeorm';
 import { withConnection } from '../../platform/database/connect.js';
 import { Ledger } from '../../platform/database/migrations/ledger.js';
-import { tablesCreatedBy } from '../../platform/database/migrations/sql-outline.js';
+import { objectsCreatedBy } from '../../platform/database/migrations/sql-outline.js';
 import { keywordNotes, pascalCase, wordsOf } from '../names.js';
 import { domainFolder, type Outcome, type Project } from '../project.js';
 import { tableOf } from '../schema/entity-metadata.js';
@@ -26,10 +26,10 @@ export async function fromDatabase(
     await client.query('begin isolation level repeatable read read only');
     return { schema: await readSchema(client), applied: await new Ledger(client).entries() };
   });
-  const created = tablesCreatedBy(
+  const created = objectsCreatedBy(
     project.migrations().filter((file) => !applied.some(({ name }) => name === file.name)),
   );
-  const pending = new Map(created.map(({ table, script }) => [table, relative(project.root, script.path)]));
+  const pending = new Map(created.map(({ name, script }) => [name, relative(project.root, script.path)]));
   const present = entities.flatMap((entity) => {
     const declared = tableOf(entity, schema.currentSchema);
     // Where a pending migration would create an entity's table, the table of that name is somebody else's.

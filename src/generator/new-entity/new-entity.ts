@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { tablesCreatedBy } from '../../platform/database/migrations/sql-outline.js';
+import { objectsCreatedBy } from '../../platform/database/migrations/sql-outline.js';
 import { StartupError } from '../../platform/errors/startup-error.js';
 import { migrationText } from '../migration/migration-text.js';
 import { creationSteps } from '../migration/plan-steps.js';
@@ -85,13 +85,11 @@ function checkEntityName(name: string, entities: readonly EntityMetadata[]): voi
 }
 
 function checkSchema({ tables, enums }: Schema, project: Project, entities: readonly EntityMetadata[]): void {
-  const made = tablesInUse(project);
+  const made = namesInUse(project);
   for (const item of [...tables, ...enums]) {
     const holder = entities.find((entity) => sameName(tableOf(entity), item))?.name ?? made.get(sqlName(item));
     if (holder ?? isFrameworkTable(item)) {
-      throw new StartupError(
-        `The name ${sqlName(item)} is taken by a table of ${holder ?? 'Keelson'}: choose another name.`,
-      );
+      throw new StartupError(`The name ${sqlName(item)} is taken by ${holder ?? 'Keelson'}: choose another name.`);
     }
   }
   refuseTwice(
@@ -111,16 +109,16 @@ function checkSchema({ tables, enums }: Schema, project: Project, entities: read
   }
 }
 
-/** By asking which of the migrations' tables one more script could not create. */
-function tablesInUse(project: Project): Map<string, string> {
+/** By asking which of the migrations' tables and types one more script could not create. */
+function namesInUse(project: Project): Map<string, string> {
   const migrations = project.migrations();
-  const created = tablesCreatedBy(migrations);
-  const probe = { name: '', up: created.map(({ table }) => `create table ${table} ();`).join('') };
-  const stillThere = tablesCreatedBy([...migrations, probe]).filter(({ script }) => script === probe);
+  const created = objectsCreatedBy(migrations);
+  const probe = { name: '', up: created.map(({ kind, name }) => `create ${kind} ${name} ();`).join('') };
+  const stillThere = objectsCreatedBy([...migrations, probe]).filter(({ script }) => script === probe);
   return new Map(
     created
-      .filter(({ table }) => stillThere.some((other) => other.table === table))
-      .map(({ table, script }) => [table, `the migration ${script.name}`]),
+      .filter(({ name }) => stillThere.some((other) => other.name === name))
+      .map(({ name, script }) => [name, `the migration ${script.name}`]),
   );
 }
 
