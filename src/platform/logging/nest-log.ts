@@ -1,4 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
+import { StartupError } from '../errors/startup-error.js';
 import type { Log } from './log.js';
 
 /** Nest's own narration of the start, a line for each module and route. */
@@ -9,6 +10,8 @@ export function nestLog(log: Log): LoggerService {
   const at =
     (level: 'trace' | 'debug' | 'info' | 'warn' | 'error') =>
     (entry: unknown, ...rest: unknown[]): void => {
+      // Nest throws it on after logging it, and the command line then prints its message alone.
+      if (entry instanceof StartupError) return;
       const context = rest.at(-1);
       const write = log[level === 'info' && narrators.has(String(context)) ? 'trace' : level].bind(log);
       if (typeof entry === 'string') write({ context }, entry);
