@@ -20,6 +20,6 @@ test('a mistake that a provider finds ends the start with its message, and no st
     logDestination: { write: (line) => lines.push(line) },
   });
   await expect(starting.finally(() => database.drop())).rejects.toThrow('Mend this.');
-  expect(lines.join()).toContain('Migration applied');
+  expect(lines.join()).toContain('migration applied');
   expect(lines.join()).not.toContain('Mend this.');
 });
