@@ -9,7 +9,7 @@ const maxBatchRows = 5000;
 export async function* batchesOf(client: pg.ClientBase, { text, values }: Statement): AsyncGenerator<TextRow[]> {
   await textRows(client, { text: `declare batches no scroll cursor for ${text}`, values });
   const fetch = (size: number): Promise<TextRow[]> => {
-    const rows = new Promise<TextRow[]>((resolve, reject) => client.query(new Fetch(size, resolve, reject)));
+    const rows = textRows(client, { text: `fetch ${size} from batches`, values: [] });
     // A reader that stops early never awaits the batch that was fetched ahead.
     rows.catch(() => undefined);
     return rows;
@@ -24,36 +24,6 @@ export async function* batchesOf(client: pg.ClientBase, { text, values }: Statem
     // The server makes the next batch while this one is being written.
     next = isLast ? undefined : fetch(size);
     if (rows.length > 0) yield rows;
-  }
-}
-
-/**
- * Takes the place of pg's own Query, whose rows outlive the young heap: a million of them raised the process by 100 MB
- * and its time by half. pg calls these methods as the server's messages arrive.
- */
-class Fetch implements pg.Submittable {
-  private readonly rows: TextRow[] = [];
-
-  constructor(
-    private readonly size: number,
-    private readonly resolve: (rows: TextRow[]) => void,
-    readonly handleError: (error: Error) => void,
-  ) {}
-
-  submit(connection: pg.Connection): void {
-    connection.query(`fetch ${this.size} from batches`);
-  }
-
-  handleRowDescription(): void {}
-
-  handleDataRow({ fields }: { fields: TextRow }): void {
-    this.rows.push(fields);
-  }
-
-  handleCommandComplete(): void {}
-
-  handleReadyForQuery(): void {
-    this.resolve(this.rows);
   }
 }
 
