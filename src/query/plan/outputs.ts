@@ -44,7 +44,7 @@ export class Outputs {
         return { kind: 'list', key, anchors: anchorsOf(table, name), selection: this.planList(planner, table, query) };
       }
       const outputs = new Outputs({ planner, table }, query.items, this.planList).plan();
-      return { kind: 'object', key, present: presenceOf(table, name), outputs };
+      return { kind: 'object', key, table, present: presenceOf(table, name), outputs };
     });
   }
 

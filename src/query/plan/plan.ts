@@ -126,7 +126,7 @@ export type Value = Column | Input | Constant | Operation | Exists | Aggregate;
 
 export type Output = { readonly key: string } & (
   | { readonly kind: 'value'; readonly value: Value }
-  | { readonly kind: 'object'; readonly present: Value; readonly outputs: readonly Output[] }
+  | { readonly kind: 'object'; readonly table: Table; readonly present: Value; readonly outputs: readonly Output[] }
   /** `anchors` are the parent's values of the columns at which the relation starts. */
   | { readonly kind: 'list'; readonly anchors: readonly Value[]; readonly selection: Selection }
 );

@@ -1,5 +1,6 @@
-import type { Output, Rows, Selection, Value } from './plan.js';
-import { conjuncts, contains, mayRaise } from './values.js';
+import type { Column, Output, Rows, Selection, Value } from './plan.js';
+import { isOneOf } from './types.js';
+import { conjuncts, contains, mayRaise, signature } from './values.js';
 
 /**
  * Whether an expression that can fail stands where PostgreSQL is free to evaluate it before the row rules. A selected
@@ -36,4 +37,14 @@ export function hasAtMostOneRow({ source, where, limit = Infinity }: Selection):
       isUnique(part.operands[0]) &&
       part.operands[1]?.kind === 'input',
   );
+}
+
+/** The input that the filter makes the column equal to. Equal texts or numerics can still be written differently. */
+export function fixedValueOf({ where }: Rows, column: Column): Value | undefined {
+  for (const part of conjuncts(where)) {
+    const [left, right] = part.kind === 'operation' && part.operator === '=' ? part.operands : [];
+    if (!left || right?.kind !== 'input' || signature(left) !== signature(column)) continue;
+    if ([left, right].every(({ type }) => isOneOf(type, 'integer', 'bigint', 'uuid'))) return right;
+  }
+  return undefined;
 }

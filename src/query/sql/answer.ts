@@ -19,10 +19,15 @@ interface Extras {
   readonly totals?: string;
 }
 
-/** Text to be joined: SQL, or JSON that is known already. */
+/** What the values of an object are read from. */
+type Row = Pick<FinishedRows, 'builder' | 'sql'> & Partial<Pick<FinishedRows, 'sharedFrame'>>;
+
+/** Text to be joined: SQL that is never null, or JSON that is known already. */
 type Part = string | { readonly json: string };
 
 const maxConcatOperands = 100;
+/** `||` is faster than concat for up to so many, but it copies the text again for each. */
+const fewOperands = 9;
 /** A row with no more texts than this is not measured before it is built. */
 const fewTexts = 24;
 
@@ -32,8 +37,13 @@ const fewTexts = 24;
  */
 export function rowJson(rows: FinishedRows, outputs: readonly Output[], options: AnswerOptions): string {
   const json = objectJson(rows, outputs, options);
-  const texts = storedTexts(outputs).map((text) => rows.sql(text));
-  return texts.length <= fewTexts ? json : unlessTextsAreTooLong(json, texts, options.maxBytes);
+  const texts = storedTexts(outputs);
+  if (texts.length <= fewTexts) return json;
+  return unlessTextsAreTooLong(
+    json,
+    texts.map((text) => rows.sql(text)),
+    options.maxBytes,
+  );
 }
 
 /** A SELECT of the rows joined by commas, or null for none. The reader adds the brackets, which saves a copy of it all. */
@@ -44,11 +54,7 @@ export function elementsSelect(row: string, from: string, options: AnswerOptions
   return `select ${elements}${totals} from (select ${row} as json${carried} from ${from} offset 0) built`;
 }
 
-export function listElements(
-  parent: FinishedRows,
-  list: Extract<Output, { kind: 'list' }>,
-  outer: AnswerOptions,
-): string {
+export function listElements(parent: Row, list: Extract<Output, { kind: 'list' }>, outer: AnswerOptions): string {
   const options = { ...outer, depth: (outer.depth ?? 0) + 1 };
   const anchors = list.anchors.map((anchor) => parent.sql(anchor));
   const rows = new FinishedRows(parent.builder, list.selection, anchors);
@@ -56,12 +62,12 @@ export function listElements(
   return `(${elementsSelect(row, `${rows.subquery()} ${rows.alias}`, options)})`;
 }
 
-function objectJson(rows: FinishedRows, outputs: readonly Output[], options: AnswerOptions): string {
+function objectJson(rows: Row, outputs: readonly Output[], options: AnswerOptions): string {
   const member = (output: Output): Part | Part[] => {
-    if (output.kind === 'list') return [{ json: '[' }, listElements(rows, output, options), { json: ']' }];
-    if (output.kind === 'object') {
-      return `case when ${rows.sql(output.present)} then ${objectJson(rows, output.outputs, options)} else 'null' end`;
+    if (output.kind === 'list') {
+      return [{ json: '[' }, `coalesce(${listElements(rows, output, options)}, '')`, { json: ']' }];
     }
+    if (output.kind === 'object') return toOneJson(rows, output, options);
     const [sql, { type }] = [rows.sql(output.value), output.value];
     return options.asText ? jsonTextOf(textOf(sql, type), textType) : jsonTextOf(sql, type);
   };
@@ -71,8 +77,20 @@ function objectJson(rows: FinishedRows, outputs: readonly Output[], options: Ans
   return rows.builder.bounded(concat([{ json: '{' }, ...parts, { json: '}' }]));
 }
 
+function toOneJson(parent: Row, toOne: Extract<Output, { kind: 'object' }>, options: AnswerOptions): string {
+  // A list counts toward the limit as it is built, so it must be built for each row that shows it.
+  const shared = holdsList(toOne) ? undefined : parent.sharedFrame?.(toOne.table);
+  const row = shared ?? parent;
+  const json = `case when ${row.sql(toOne.present)} then ${objectJson(row, toOne.outputs, options)} else 'null' end`;
+  return shared ? `(select ${json} ${shared.clauses()})` : json;
+}
+
+function holdsList(output: Output): boolean {
+  return output.kind === 'list' || (output.kind === 'object' && output.outputs.some(holdsList));
+}
+
 /** A key may be the caller's own, so it is bound unless it is a plain word. */
-function keyOf(rows: FinishedRows, key: string): Part {
+function keyOf(rows: Row, key: string): Part {
   const json = `${JSON.stringify(key)}:`;
   return /^\w+$/.test(key) ? { json } : rows.sql(input(`key ${json}`, textType, () => json));
 }
@@ -88,6 +106,7 @@ function concat(parts: readonly Part[]): string {
     operands.push(...[known && `'${known}'`, part].filter(Boolean));
     known = '';
   }
+  if (operands.length <= fewOperands) return `(${operands.map((operand) => `${operand}::text`).join(' || ')})`;
   const calls: string[] = [];
   while (operands.length > 0) calls.push(`concat(${operands.splice(0, maxConcatOperands).join(', ')})`);
   return calls.join(' || ');

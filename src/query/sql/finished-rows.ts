@@ -1,4 +1,6 @@
-import type { Selection, SortKey, Value } from '../plan/plan.js';
+import { anchorsOf } from '../plan/paths.js';
+import type { Selection, SortKey, Table, Value } from '../plan/plan.js';
+import { fixedValueOf, hasAtMostOneRow } from '../plan/traits.js';
 import { always } from '../plan/values.js';
 import type { Builder } from './builder.js';
 import { Frame, valueSql, type ReadColumn } from './frame.js';
@@ -28,6 +30,27 @@ export class FinishedRows {
   /** A value that is computed before the sorting. */
   early(value: Value): string {
     return `${this.alias}.${this.export(this.frame.sql(value))}`;
+  }
+
+  /**
+   * A frame of its own for a to-one that is the same in all the rows. PostgreSQL then looks it up by its key and writes
+   * its JSON once, where a join would do that for each row, or hash a whole table for the sake of one.
+   */
+  sharedFrame(toOne: Table): Frame | undefined {
+    const { selection } = this;
+    const { source } = selection;
+    if (source.kind !== 'table' || toOne.via?.parent.id !== source.id) return undefined;
+    const columns: [string, Value][] = [];
+    for (const anchor of anchorsOf(toOne)) {
+      const value = hasAtMostOneRow(selection) ? anchor : fixedValueOf(selection, anchor);
+      if (!value) return undefined;
+      columns.push([anchor.column, value]);
+    }
+    return Frame.standIn(
+      this.builder,
+      source,
+      columns.map(([name, value]) => [name, this.sql(value)]),
+    );
   }
 
   /** Call it last. Each of the `ranges` is a further condition, and is read by itself. */

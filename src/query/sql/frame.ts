@@ -47,7 +47,7 @@ export class Frame {
   private readonly conditions: string[] = [];
 
   constructor(
-    private readonly builder: Builder,
+    readonly builder: Builder,
     private readonly outer?: ReadColumn,
   ) {}
 
@@ -63,6 +63,14 @@ export class Frame {
   static over(builder: Builder, tables: readonly Table[], outer: ReadColumn): Frame {
     const frame = new Frame(builder, outer);
     for (const table of tables) frame.open(table, anchorsOf(table).map(frame.read), []);
+    return frame;
+  }
+
+  /** One row of the table, with only these columns, from which its to-ones are joined as usual. */
+  static standIn(builder: Builder, table: Table, columns: readonly (readonly [name: string, sql: string])[]): Frame {
+    const frame = new Frame(builder);
+    const list = columns.map(([name, sql]) => `${sql} as ${quoteIdentifier(name)}`);
+    frame.add(table, builder.alias(), `(select ${list.join(', ')})`);
     return frame;
   }
 

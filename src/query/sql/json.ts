@@ -1,6 +1,6 @@
 import { quoteIdentifier } from '../../catalog/identifiers.js';
 import type { Field, ValueType } from '../../catalog/model.js';
-import { typeOfField, type Type } from '../plan/types.js';
+import { isOneOf, typeOfField, type Type } from '../plan/types.js';
 
 /** A field as the API shows it: SQL of type json, which is null for null. */
 export function fieldJson(field: Field, alias: string): string {
@@ -34,8 +34,12 @@ function jsonOf(sql: string, type: Type): string {
 
 /** The JSON of a value as text, with no line break in it, and `null` for null. */
 export function jsonTextOf(sql: string, type: Type): string {
-  const isBare = !type.array && (type.type === 'integer' || type.type === 'boolean');
-  if (isBare || type.type === 'json') return `coalesce(${textOf(sql, type)}, 'null')`;
+  if (isOneOf(type, 'integer', 'boolean') || type.type === 'json') return `coalesce(${textOf(sql, type)}, 'null')`;
+  // to_json looks its argument's type up at each call, so it is spared what has nothing to escape, and given plain text.
+  if (isOneOf(type, 'bigint', 'numeric', 'uuid', 'timestamp', 'timestamptz')) {
+    return `coalesce('"' || ${textOf(sql, type)} || '"', 'null')`;
+  }
+  if (isOneOf(type, 'enum')) return `coalesce(to_json(${sql}::text), 'null')`;
   return `coalesce(${jsonOf(sql, type)}, 'null')`;
 }
 
