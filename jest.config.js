@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const browserTests = '<rootDir>/test/(example/)?browser/';
 
 /** @type {import('jest').Config} */
@@ -12,5 +14,9 @@ export default {
   transform: { '\\.tsx?$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.jest.json' }] },
   globalSetup: '<rootDir>/test/support/start-postgres.js',
   globalTeardown: '<rootDir>/test/support/stop-postgres.js',
-  testTimeout: 60_000,
+  testTimeout: 120_000,
+  // Each worker opens dozens of connections to the one server.
+  maxWorkers: Math.min(availableParallelism(), 4),
+  // Node never frees the ES modules of a finished test file, so a worker that has grown is replaced.
+  workerIdleMemoryLimit: '768MB',
 };

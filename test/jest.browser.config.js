@@ -6,5 +6,4 @@ export default {
   rootDir: '..',
   testMatch: ['**/test/browser/**/*.test.ts', '**/test/example/browser/**/*.test.ts'],
   testPathIgnorePatterns: [],
-  testTimeout: 120_000,
 };
