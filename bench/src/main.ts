@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { Argument, Command } from 'commander';
 import { csvExport } from './parts/csv-export.js';
+import { csvImport } from './parts/csv-import.js';
 import { manyTexts } from './parts/many-texts.js';
 import { mutate } from './parts/mutate.js';
 import { plans } from './parts/plans.js';
@@ -10,7 +11,7 @@ import { throughput } from './parts/throughput.js';
 import { Lab, type Options } from './support/lab.js';
 import { Report } from './support/report.js';
 
-const parts = { throughput, size: tableSize, texts: manyTexts, plans, mutate, export: csvExport };
+const parts = { throughput, size: tableSize, texts: manyTexts, plans, mutate, export: csvExport, import: csvImport };
 type PartName = keyof typeof parts;
 
 const program = new Command('npm run bench --')

@@ -1,17 +1,16 @@
 import { equal } from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
-import { request, type IncomingMessage } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import { finished } from 'node:stream/promises';
 import type { Keelson, Lab } from '../support/lab.js';
 import { medianTimes, megabytes } from '../support/measure.js';
 import type { Report } from '../support/report.js';
 
-const query = 'select id, name, foundedOn, employees, bank.name from Organization order by id';
-const byHand = `
-  select o.id, o.name, founded_on as "foundedOn", employees, b.name as "bank.name"
-  from organizations o left join banks b on b.id = o.bank_id order by o.id`;
+const query = 'select id, name, taxId, foundedOn, employees, active, createdAt, version from Organization';
+const asStored = 'id, name, tax_id, founded_on, employees, active, created_at, version';
+const asExported = `id, name, tax_id as "taxId", founded_on as "foundedOn", employees, active::text,
+  to_char(created_at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as "createdAt", version`;
 
 export async function csvExport(lab: Lab, report: Report): Promise<void> {
   const organizations = lab.options.short ? 200_000 : 1_000_000;
@@ -22,12 +21,13 @@ export async function csvExport(lab: Lab, report: Report): Promise<void> {
   // To a file of the server's own, so that no client can slow it.
   const [setting] = await dataset.sql<{ data_directory: string }>('show data_directory');
   const file = `${setting?.data_directory}/export.csv`;
-  const copy = (): Promise<unknown> => dataset.sql(`copy (${byHand}) to $file$${file}$file$ (format csv, header)`);
-  await copy();
+  const copy = (columns: string): Promise<unknown> =>
+    dataset.sql(`copy (select ${columns} from organizations order by id) to $file$${file}$file$ (format csv, header)`);
+  await copy(asExported);
   equal(await digest(await download(keelson)), await digest(createReadStream(file)), 'The export differs from COPY.');
 
   const [copied = NaN, exported = NaN] = await medianTimes(lab.options.short ? 3 : 5, [
-    copy,
+    () => copy(asStored),
     async () => finished((await download(keelson)).resume()),
   ]);
   const peak = megabytes((await keelson.server.usage()).peakBytes);
@@ -36,12 +36,8 @@ export async function csvExport(lab: Lab, report: Report): Promise<void> {
   report.atMost('Keelson while exporting, peak MB', peak, 250);
 }
 
-async function download({ server, tokens }: Keelson): Promise<IncomingMessage> {
-  const headers = { authorization: `Bearer ${tokens.power}`, 'content-type': 'application/json' };
-  const sent = request(`http://127.0.0.1:${server.port}/api/query/export`, { method: 'POST', headers });
-  const [answer] = (await once(sent.end(JSON.stringify({ query, format: 'csv' })), 'response')) as [IncomingMessage];
-  equal(answer.statusCode, 200);
-  return answer;
+function download({ server, tokens }: Keelson): Promise<IncomingMessage> {
+  return server.stream('/api/query/export', tokens.power, JSON.stringify({ query, format: 'csv' }));
 }
 
 /** Without the byte-order mark and the carriage returns, which COPY does not write. */

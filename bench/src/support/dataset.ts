@@ -31,8 +31,9 @@ export class Dataset {
       set session_replication_role = replica;
       insert into banks (name, note)
         select 'Bank ' || n, case when n % 10 > 0 then 'The "note" of bank ' || n end from generate_series(1, ${banks}) n;
-      insert into organizations (name, founded_on, employees, bank_id, owner_id)
-        select 'Organization ' || n, date '1950-01-01' + n % 25000, n % 5000, 1 + n % ${banks},
+      insert into organizations (name, tax_id, founded_on, employees, created_at, bank_id, owner_id)
+        select 'Organization ' || n, lpad(n::text, 10, '0'), date '1950-01-01' + n % 25000, n % 5000,
+          timestamptz '2020-01-01Z' + n * interval '61.007 s', 1 + n % ${banks},
           case when n / ${banks} % 4 = 0 then (select user_id from users where username = 'user') end
         from generate_series(1, ${organizations}) n;
       insert into accounts (number, currency, balance, organization_id)

@@ -1,7 +1,9 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
+import { request, type IncomingMessage } from 'node:http';
 import { connect, createServer, type AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection, encode, type Call } from './connection.js';
 import type { Question, Usage } from './probe.js';
@@ -54,6 +56,15 @@ export class Server {
 
   async json<Answer>(call: Call): Promise<Answer> {
     return JSON.parse(String(await this.call(call))) as Answer;
+  }
+
+  /** A POST whose body or answer is a file. */
+  async stream(path: string, token: string, body: string | Buffer): Promise<IncomingMessage> {
+    const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
+    const sent = request(`http://127.0.0.1:${this.port}${path}`, { method: 'POST', headers }).end(body);
+    const [answer] = (await once(sent, 'response')) as [IncomingMessage];
+    if (answer.statusCode !== 200) throw new Error(`Status ${answer.statusCode}: ${await text(answer)}`);
+    return answer;
   }
 
   async usage(question: Question = 'usage'): Promise<Usage> {
