@@ -45,6 +45,11 @@ test('offers a caller only what they may use', async () => {
   await page.getByRole('heading', { name: 'Page not found' }).waitFor();
 });
 
+test.each(['999', 'abc'])('says that there is no row %s', async (key) => {
+  const page = await site.open('user', `#/data/Ship/${key}`);
+  await expectTexts(page.locator('dialog .dialog-body'), ['This row does not exist, or has been removed.']);
+});
+
 test('adds a row through a control for each type', async () => {
   const page = await site.open('power', '#/data/Ship');
   await button(page, 'Add').click();

@@ -27,12 +27,14 @@ export function StoredRowDialog({ rowKey, ...props }: Props & { rowKey: Row }): 
   const { catalog } = useSession();
   const { entity, onClose } = props;
   const { value, problem, reload } = useLoad((signal) => fetchRows(rowStatement(catalog, entity, rowKey), signal), []);
+  // The address may hold a key of the wrong type.
+  const isMissing = value !== undefined || problem?.code === 'query.type';
   if (value?.[0]) return <RowDialog {...props} loaded={value[0]} />;
   return (
     <Dialog shape="drawer" title={entity.label} onClose={onClose}>
       <div class="dialog-body">
-        {problem && <ProblemNotice problem={problem} retry={reload} />}
-        {!problem && (value ? <EmptyState icon="search" title={t('form.gone')} /> : <Loading />)}
+        {isMissing && <EmptyState icon="search" title={t('form.gone')} />}
+        {!isMissing && (problem ? <ProblemNotice problem={problem} retry={reload} /> : <Loading />)}
       </div>
     </Dialog>
   );
