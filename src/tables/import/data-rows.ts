@@ -8,10 +8,13 @@ const figure = /^[-−(]?\d[\d\s.,'’]*\)?$/;
 
 /** The rows that are not empty. The last is held back to the end, since it may only sum up the others. */
 export async function* dataRows(table: Table, lastRow: ImportOptions['lastRow']): AsyncGenerator<Row[]> {
+  const repeatsHeader = repeatTest(table.header);
   let last: Row | undefined;
   let [filledRows, emptyRows] = [0, 0];
   for await (const rows of table.rows) {
     const filled = rows.filter(({ cells }) => !cells.every(isBlank));
+    const again = filled.find(repeatsHeader);
+    if (again) throw refusal(fault('repeatedHeader'), { row: again.number });
     filledRows += filled.length;
     emptyRows += rows.length - filled.length;
     if (emptyRows > SHEET_ROWS) throw tooLarge('emptyRows', SHEET_ROWS);
@@ -28,4 +31,11 @@ export async function* dataRows(table: Table, lastRow: ImportOptions['lastRow'])
     });
   }
   yield [last];
+}
+
+/** With one column a repeated header cannot be told from a value, such as a row whose name is "name". */
+function repeatTest(header: Row): (row: Row) => boolean {
+  const headings = [...header.cells.map((cell) => cellText(cell).trim()).entries()].filter(([, text]) => text !== '');
+  return ({ cells }) =>
+    headings.length > 1 && headings.every(([at, text]) => cellText(cells[at] ?? '').trim() === text);
 }

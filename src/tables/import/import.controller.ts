@@ -5,6 +5,7 @@ import { Catalog } from '../../catalog/catalog.js';
 import { validated } from '../../platform/errors/validation.js';
 import { BodyLimit, BytesBody } from '../../platform/http/body.js';
 import { sendJson, serviceEntity } from '../../services/service-route.js';
+import { declaredEncoding } from '../read/declared-encoding.js';
 import { Imports } from './imports.js';
 import { importOptionsSchema } from './options.js';
 
@@ -21,11 +22,14 @@ export class ImportController {
   @BodyLimit((settings) => settings.import.maxBytes)
   async import(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const { socket } = request;
+    const entity = serviceEntity(this.catalog, request);
+    const file = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
+    const options = validated(importOptionsSchema, request.query);
     const answer = await this.imports.run({
       caller: callerOf(request),
-      entity: serviceEntity(this.catalog, request),
-      file: (request.body as Buffer | undefined) ?? Buffer.alloc(0),
-      options: validated(importOptionsSchema, request.query),
+      entity,
+      file,
+      options: { ...options, encoding: options.encoding ?? declaredEncoding(request.headers['content-type'], file) },
       idempotencyKey: request.headers['idempotency-key'],
       isAbandoned: () => socket.destroyed,
     });

@@ -145,6 +145,7 @@ test('a row may refer to one that the same file adds', async () => {
 
 test.each([
   ['Bank', 'name,ntoe\na,b', [[1, 'ntoe', 'unknownColumn']]],
+  ['Bank', '\uFEFFname,note\na,b\n\uFEFFname,note\nc,d', [[3, undefined, 'repeatedHeader']]],
   ['Bank', 'name,Name\na,b', [[1, 'Name', 'repeatedColumn']]],
   [
     'Bank',
@@ -256,4 +257,21 @@ test('a password is set by a filled cell and left alone by an empty one', async 
   expect(await counts('User?key=username', file('a long enough secret'), admin)).toEqual({ added: 1, updated: 0 });
   expect(await counts('User?key=username', file(''), admin)).toEqual({ added: 0, updated: 0 });
   expect(await (await app.logIn('newcomer', 'a long enough secret')).query('select id from Bank')).toHaveLength(2);
+});
+
+test('a value that equals the only heading is a row', async () => {
+  expect(await counts('Bank', 'name\nname')).toEqual({ added: 1, updated: 0 });
+});
+
+test.each([
+  ['windows-1250', 'windows-1250', 'Łódź'],
+  ['"Shift_JIS"', 'shift_jis', '東京'],
+  ['windows-1251', 'utf-8', 'Маяк'],
+  ['ISO-8859-1', 'windows-1251', 'Маяк'],
+  ['UTF-8', 'windows-1252', 'Crédit'],
+])('a file that is declared as %s and written in %s keeps %s', async (charset, encoding, name) => {
+  await send('Bank', iconv.encode(`name\n${name}`, encoding), power, {
+    'content-type': `text/csv; charset=${charset}`,
+  });
+  expect(await app.sql('select name from banks where id > 2')).toEqual([{ name }]);
 });
