@@ -3,18 +3,24 @@ import { callerOf } from '../auth/current-caller.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { EntityModel } from '../catalog/model.js';
 import { may } from '../catalog/permissions.js';
+import { nearestName } from '../platform/errors/nearest-name.js';
 import { message, Problem } from '../platform/errors/problem.js';
 import { pathOf } from '../platform/http/request-path.js';
 
 /** The entity that a route's `:service` names. One that the caller may not read is as absent as one that does not exist. */
 export function serviceEntity(catalog: Catalog, request: FastifyRequest): EntityModel {
-  const entity = catalog.find((request.params as { service: string }).service);
-  if (!entity || !may(entity, 'read', callerOf(request).roles)) throw noSuchRoute(request);
-  return entity;
+  const { service } = request.params as { service: string };
+  const isReadable = (entity: EntityModel): boolean => may(entity, 'read', callerOf(request).roles);
+  const entity = catalog.find(service);
+  if (entity && isReadable(entity)) return entity;
+  const readable = catalog.entities.filter(isReadable).map(({ name }) => name);
+  throw noSuchRoute(request, nearestName(service, readable));
 }
 
-export function noSuchRoute(request: FastifyRequest): Problem {
-  return new Problem('notFound', message('http.noRoute', { method: request.method, path: pathOf(request) }));
+export function noSuchRoute(request: FastifyRequest, suggestion?: string): Problem {
+  const detail = message('http.noRoute', { method: request.method, path: pathOf(request) });
+  const told = suggestion ? message('query.didYouMean', { detail, suggestion }) : detail;
+  return new Problem('notFound', told, { suggestion });
 }
 
 export function sendJson(reply: FastifyReply, text: string): void {

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { nearestName } from './nearest-name.js';
 import { message, Problem, type FieldError, type Message } from './problem.js';
 
 /** Marks the issues whose schema brings no message of its own. */
@@ -19,10 +20,30 @@ export function validated<T>(schema: z.ZodType<T>, input: unknown): T {
 
 /** A schema's own message may be a key of locales/ or a plain sentence. */
 export function check<T>(schema: z.ZodType<T>, input: unknown, at: readonly PropertyKey[] = []): Checked<T> {
-  const result = schema.safeParse(input, { error: () => noOwnMessage, reportInput: true });
+  const result = schema.safeParse(input, { error: noteIssue, reportInput: true });
   if (result.success) return { value: result.data };
   const issues = result.error.issues.slice(0, mostErrors);
   return { errors: issues.flatMap((issue) => fieldErrors(issue, [...at, ...issue.path])).slice(0, mostErrors) };
+}
+
+/** For each list of unknown keys, the names that its object does know. A finished issue no longer has its schema. */
+const knownNames = new WeakMap<readonly string[], string[]>();
+
+function noteIssue(issue: z.core.$ZodRawIssue): string {
+  if (issue.code === 'unrecognized_keys') {
+    knownNames.set(issue.keys, Object.keys((issue.inst as Partial<z.ZodObject> | undefined)?.shape ?? {}));
+  }
+  return noOwnMessage;
+}
+
+export function unknownField(name: string, known: Iterable<string>): Message {
+  const suggestion = nearestName(name, known);
+  return suggestion ? message('check.misspeltField', { suggestion }) : message('check.unknownField');
+}
+
+/** The first name that any of the errors suggests. */
+export function suggestionIn(errors: readonly FieldError[]): string | undefined {
+  return errors.map((error) => error.message.variables?.suggestion).find((name) => typeof name === 'string');
 }
 
 /** Its `detail` tells the first error, so that a client which shows nothing else still shows a reason. */
@@ -31,7 +52,7 @@ export function validationProblem(errors: readonly FieldError[]): Problem {
   if (first === undefined) return new Problem('validation', message('check.invalid'));
   const told = first.path === '' ? first.message : message('check.at', { path: first.path, reason: first.message });
   const detail = errors.length === 1 ? told : message('check.andMore', { first: told, count: errors.length - 1 });
-  return new Problem('validation', detail, { errors });
+  return new Problem('validation', detail, { errors, suggestion: suggestionIn(errors) });
 }
 
 /** `operations[0].operand.name` */
@@ -44,7 +65,7 @@ function fieldErrors(issue: z.core.$ZodIssue, path: readonly PropertyKey[]): Fie
     return issue.keys.slice(0, mostErrors).map((key) => ({
       path: pathText([...path, key.slice(0, longestEcho)]),
       code: 'unknownField',
-      message: message('check.unknownField'),
+      message: unknownField(key, knownNames.get(issue.keys) ?? []),
     }));
   }
   const [code, standard] = describe(issue);

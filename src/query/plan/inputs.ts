@@ -57,7 +57,8 @@ function numberAs({ type }: ValueType, digits: string): unknown {
 }
 
 export function written(node: Given): string {
-  if (node.kind === 'parameter') return `:${node.name}`;
+  // A selector names its values by their place in the body, such as `predicates[0].values`, which takes no colon.
+  if (node.kind === 'parameter') return node.name.includes('.') ? node.name : `:${node.name}`;
   return typeof node.value === 'string' && !node.number ? `'${node.value.replaceAll("'", "''")}'` : String(node.value);
 }
 

@@ -39,8 +39,7 @@ export function named<T extends { readonly name: string }>(candidates: readonly 
 }
 
 function suggestion(text: string, candidates: readonly { readonly name: string }[]): string | undefined {
-  return nearestName(
-    text,
-    candidates.map(({ name }) => name),
-  );
+  const names = candidates.map(({ name }) => name);
+  // Someone who knows the tables writes the column `bank_id` for the relation `bank`.
+  return nearestName(text, names) ?? nearestName(text.replace(/_id$/i, ''), names);
 }

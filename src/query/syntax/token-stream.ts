@@ -75,7 +75,10 @@ export class TokenStream {
     const { kind, text } = this.peek();
     // Of two that are as near, the one of a like length is the likelier: `form` is `from`, not `or`.
     const gap = (word: string): number => Math.abs(word.length - text.length);
-    const words = this.tried.filter((key) => /^[a-z]/.test(key)).sort((a, b) => gap(a) - gap(b));
+    // Keywords are so short that two edits reach one from nearly any name: `Bank` is no misspelt `and`.
+    const typed = text.toLowerCase();
+    const sharesAnEnd = (word: string): boolean => word[0] === typed[0] || word.at(-1) === typed.at(-1);
+    const words = this.tried.filter((key) => /^[a-z]/.test(key) && sharesAnEnd(key)).sort((a, b) => gap(a) - gap(b));
     return kind === 'word' ? nearestName(text, words) : undefined;
   }
 

@@ -1,5 +1,5 @@
 import { message, Problem, type FieldError, type Message } from '../../platform/errors/problem.js';
-import { pathText } from '../../platform/errors/validation.js';
+import { pathText, suggestionIn } from '../../platform/errors/validation.js';
 import type { OperationFailure } from './write.js';
 
 /** One for each operation, in order. An operation whose children fail in several ways takes the first one's code. */
@@ -35,5 +35,5 @@ export function summary(errors: readonly FieldError[]): Message {
 /** The refusal of a whole request. Its code is that of the first failure. */
 export function failureProblem(failures: readonly OperationFailure[]): Problem {
   const errors = failures.flatMap(fieldErrors);
-  return new Problem(failures[0]?.code ?? 'validation', summary(errors), { errors });
+  return new Problem(failures[0]?.code ?? 'validation', summary(errors), { errors, suggestion: suggestionIn(errors) });
 }

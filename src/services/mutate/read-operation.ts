@@ -7,8 +7,8 @@ import {
   type Relation,
 } from '../../catalog/model.js';
 import { may, mayGive, mayReadMember, mayWriteMember, type Roles } from '../../catalog/permissions.js';
-import { nearestName } from '../../platform/errors/nearest-name.js';
 import { message, Problem } from '../../platform/errors/problem.js';
+import { unknownField } from '../../platform/errors/validation.js';
 import { isObject, readCell, readIdentifier, readReference, type Complain } from './read-values.js';
 import type { Cell, Operand, OperandError, OperationFailure, Path, Reference, Write } from './write.js';
 
@@ -139,9 +139,7 @@ export class OperationReader {
 
   private complainOfUnknown(entity: EntityModel, name: string, at: Path): void {
     const known = [...entity.members.values()].filter((member) => this.knows(member)).map((member) => member.name);
-    const suggestion = nearestName(name, known);
-    const reason = suggestion ? message('services.mutate.unknownField', { suggestion }) : message('check.unknownField');
-    this.complain([...at, name.slice(0, longestEcho)], 'unknownField', reason);
+    this.complain([...at, name.slice(0, longestEcho)], 'unknownField', unknownField(name, known));
   }
 
   private complainOfReadOnly(member: Member, operator: Operator, at: Path): void {
