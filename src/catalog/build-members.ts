@@ -15,13 +15,15 @@ export function buildField(column: ColumnMetadata): Field {
   // A column that also carries a relation must not be a way round that relation's rule.
   const carried = column.relationMetadata && !column.isPrimary ? declaredFor(column.relationMetadata) : {};
   const declared = { ...carried, ...declaredFor(column) };
+  const stored = columnType(column);
   const managed = managerOf(column);
   const setByServer = managed !== undefined || column.isCreateDate || column.isDeleteDate || !column.isInsert;
   return {
     kind: 'field',
     name: memberName(column),
     column: column.databaseName,
-    ...columnType(column),
+    ...stored,
+    type: declared.asNumber && stored.type === 'bigint' ? 'integer' : stored.type,
     nullable: column.isNullable,
     unique: isUnique(column),
     hasDefault: column.isGenerated || column.generatedType !== undefined || (column.default ?? null) !== null,

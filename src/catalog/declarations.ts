@@ -21,6 +21,7 @@ export interface MemberAccess {
 
 export interface MemberDeclaration extends MemberAccess {
   readonly check?: ZodType;
+  readonly asNumber?: boolean;
 }
 
 /** What the decorators said about a class. */

@@ -35,6 +35,11 @@ export function Validate(check: ZodType): PropertyDecorator {
   return declareMember({ check });
 }
 
+/** Shows a bigint column as a JSON number. For one that stays below 2^53, such as a generated key. */
+export function AsNumber(): PropertyDecorator {
+  return declareMember({ asNumber: true });
+}
+
 function declareMember(declared: MemberDeclaration): PropertyDecorator {
   return (prototype, property) => {
     const { members } = ownDeclaration(prototype.constructor);

@@ -27,7 +27,7 @@ function sizeFault({ type, sqlType, length, precision, scale = 0 }: Field, value
   if (type === 'text' && length !== undefined && typeof value === 'string' && value.length > length) {
     return value.length > 2 * length || [...value].length > length ? refuse('tooLong', { count: length }) : undefined;
   }
-  if (type === 'integer') {
+  if (type === 'integer' && !sqlType.startsWith('int8')) {
     const bound = sqlType.startsWith('int2') ? 2 ** 15 : 2 ** 31;
     const fits = Number(value) >= -bound && Number(value) < bound;
     return fits ? undefined : refuse('between', { min: String(-bound), max: String(bound - 1) });

@@ -1,3 +1,3 @@
 export { ROLE_ADMIN, ROLE_POWER_USER, ROLE_USER } from '../auth/caller.js';
-export { Access, ExistingTable, FieldAccess, ReadOnly, Validate, WriteOnly } from './decorators.js';
+export { Access, AsNumber, ExistingTable, FieldAccess, ReadOnly, Validate, WriteOnly } from './decorators.js';
 export type { EntityAccess, MemberAccess, ReadRule, WriteRule } from './declarations.js';

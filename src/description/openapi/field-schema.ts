@@ -4,7 +4,7 @@ import { listOf, orNull } from './components.js';
 
 const scalars: Readonly<Record<ScalarType, JsonSchema>> = {
   text: { type: 'string' },
-  integer: { type: 'integer', format: 'int32' },
+  integer: { type: 'integer' },
   bigint: { type: 'string', format: 'int64', examples: ['1'] },
   numeric: { type: 'string', format: 'decimal', examples: ['0'] },
   float: { type: 'number', format: 'double' },
@@ -20,7 +20,8 @@ const scalars: Readonly<Record<ScalarType, JsonSchema>> = {
 };
 
 export function valueSchema(field: Field): JsonSchema {
-  const scalar = { ...scalars[field.type], enum: field.values, maxLength: field.length };
+  const width = field.type === 'integer' && { format: field.sqlType.startsWith('int8') ? 'int64' : 'int32' };
+  const scalar = { ...scalars[field.type], ...width, enum: field.values, maxLength: field.length };
   return field.array ? listOf(orNull(scalar)) : scalar;
 }
 

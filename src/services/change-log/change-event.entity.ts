@@ -1,5 +1,5 @@
 import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
-import { Access, ROLE_ADMIN } from '../../catalog/index.js';
+import { Access, AsNumber, ROLE_ADMIN } from '../../catalog/index.js';
 import { operators, type Operator } from '../../catalog/model.js';
 
 /** One change to one row, recorded in the transaction that made it. */
@@ -8,6 +8,7 @@ import { operators, type Operator } from '../../catalog/model.js';
 @Access({ read: [ROLE_ADMIN] })
 export class ChangeEvent {
   @PrimaryGeneratedColumn('identity', { type: 'bigint' })
+  @AsNumber()
   id!: string;
 
   @Column('timestamptz', { default: () => 'now()' })
