@@ -1,13 +1,12 @@
-import { Controller, Header, HttpCode, Post, Req } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
+import { Controller, HttpCode, Post, Req, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ROLE_ADMIN } from '../auth/caller.js';
 import { callerOf } from '../auth/current-caller.js';
 import { validated } from '../platform/errors/validation.js';
 import { Allow } from '../platform/http/access.js';
+import { sendJson } from '../platform/http/send-json.js';
 import { Queries, type Explanation, type QueryContext } from './queries.js';
 import { pageRequestSchema, queryRequestSchema } from './request-schemas.js';
-
-const json = 'application/json; charset=utf-8';
 
 @Controller('api/query')
 export class QueryController {
@@ -16,17 +15,15 @@ export class QueryController {
   @Post()
   @Allow({ scope: 'read' })
   @HttpCode(200)
-  @Header('content-type', json)
-  query(@Req() request: FastifyRequest): Promise<string> {
-    return this.queries.json(contextOf(request), validated(queryRequestSchema, request.body));
+  async query(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    sendJson(reply, await this.queries.json(contextOf(request), validated(queryRequestSchema, request.body)));
   }
 
   @Post('page')
   @Allow({ scope: 'read' })
   @HttpCode(200)
-  @Header('content-type', json)
-  page(@Req() request: FastifyRequest): Promise<string> {
-    return this.queries.page(contextOf(request), validated(pageRequestSchema, request.body));
+  async page(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    sendJson(reply, await this.queries.page(contextOf(request), validated(pageRequestSchema, request.body)));
   }
 
   @Post('explain')

@@ -4,6 +4,7 @@ import { callerOf } from '../auth/current-caller.js';
 import { Catalog } from '../catalog/catalog.js';
 import { validated } from '../platform/errors/validation.js';
 import { Allow } from '../platform/http/access.js';
+import { sendJson } from '../platform/http/send-json.js';
 import { Translator } from '../platform/i18n/translator.js';
 import { Queries } from '../query/queries.js';
 import { contextOf } from '../query/query.controller.js';
@@ -13,7 +14,7 @@ import { failureProblem, fieldErrors, summary } from './mutate/failures.js';
 import { Mutations, prepare } from './mutate/mutations.js';
 import { mutateRequest } from './mutate/request.js';
 import type { OperationFailure } from './mutate/write.js';
-import { sendJson, serviceEntity } from './service-route.js';
+import { serviceEntity } from './service-route.js';
 
 /** The two methods that every exposed entity has. */
 @Controller('api/:service')

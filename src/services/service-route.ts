@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyRequest } from 'fastify';
 import { callerOf } from '../auth/current-caller.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { EntityModel } from '../catalog/model.js';
@@ -21,8 +21,4 @@ export function noSuchRoute(request: FastifyRequest, suggestion?: string): Probl
   const detail = message('http.noRoute', { method: request.method, path: pathOf(request) });
   const told = suggestion ? message('query.didYouMean', { detail, suggestion }) : detail;
   return new Problem('notFound', told, { suggestion });
-}
-
-export function sendJson(reply: FastifyReply, text: string): void {
-  void reply.type('application/json; charset=utf-8').send(text);
 }

@@ -8,11 +8,12 @@ import { Database } from '../../platform/database/database.js';
 import type { Transaction } from '../../platform/database/transaction.js';
 import { message, Problem } from '../../platform/errors/problem.js';
 import { validated } from '../../platform/errors/validation.js';
+import { sendJson } from '../../platform/http/send-json.js';
 import { ChangeLog } from '../change-log/change-log.js';
 import { Changes } from '../changes.js';
 import { Mutations } from '../mutate/mutations.js';
 import { ServiceRegistry, type ServiceMethod } from '../registry.js';
-import { noSuchRoute, sendJson } from '../service-route.js';
+import { noSuchRoute } from '../service-route.js';
 
 /** Gives each of the application's methods a route of its own, so that the gate knows the scope that it needs. */
 @Injectable()
