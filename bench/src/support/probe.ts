@@ -30,3 +30,5 @@ process.on('message', (question: Question) => {
 
 // So that no server outlives the benchmark, however that ends.
 process.on('disconnect', () => process.exit());
+// And so that one which cannot start ends.
+process.channel?.unref();

@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import { request, type IncomingMessage } from 'node:http';
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { createServer, type AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection, encode, type Call } from './connection.js';
@@ -41,7 +41,7 @@ export class Server {
       stdio: ['ignore', log, 'inherit', 'ipc'],
     });
     closeSync(log);
-    while (!(await listens(port))) {
+    while (!(await answers(port))) {
       if (!child.connected) throw new Error(`${script} did not start.`);
       await sleep(50);
     }
@@ -89,10 +89,10 @@ async function freePort(): Promise<number> {
   return port;
 }
 
-function listens(port: number): Promise<boolean> {
-  const socket = connect(port, '127.0.0.1');
-  return once(socket, 'connect')
-    .then(() => true)
-    .catch(() => false)
-    .finally(() => socket.destroy());
+/** An open port is not enough, since Keelson tries its port out before it starts. */
+function answers(port: number): Promise<boolean> {
+  return fetch(`http://127.0.0.1:${port}/health/live`, { signal: AbortSignal.timeout(1000) }).then(
+    () => true,
+    () => false,
+  );
 }
