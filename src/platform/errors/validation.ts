@@ -20,7 +20,9 @@ export function validated<T>(schema: z.ZodType<T>, input: unknown): T {
 
 /** A schema's own message may be a key of locales/ or a plain sentence. */
 export function check<T>(schema: z.ZodType<T>, input: unknown, at: readonly PropertyKey[] = []): Checked<T> {
-  const result = schema.safeParse(input, { error: noteIssue, reportInput: true });
+  // zod is several times slower when it is given options, and only a failure needs them.
+  const first = schema.safeParse(input);
+  const result = first.success ? first : schema.safeParse(input, { error: noteIssue, reportInput: true });
   if (result.success) return { value: result.data };
   const issues = result.error.issues.slice(0, mostErrors);
   return { errors: issues.flatMap((issue) => fieldErrors(issue, [...at, ...issue.path])).slice(0, mostErrors) };

@@ -16,7 +16,7 @@ export async function createLog(settings: Settings['log'], destination?: Destina
     {
       level: settings.level,
       base: undefined,
-      timestamp: pino.stdTimeFunctions.isoTime,
+      timestamp: isoTime(),
       formatters: { level: (level) => ({ level }) },
       serializers: { err: describeError },
       redact: secretNames,
@@ -29,6 +29,17 @@ export async function createLog(settings: Settings['log'], destination?: Destina
 export function tap<T>(log: Pick<BaseLogger, 'debug'>, label: string, value: T): T {
   log.debug({ value }, label);
   return value;
+}
+
+/** As pino's own, but a date is spelt only once a second, since that costs more than the rest of a line. */
+function isoTime(): () => string {
+  let [second, spelt] = [NaN, ''];
+  return () => {
+    const now = Date.now();
+    const milliseconds = now % 1000;
+    if (now - milliseconds !== second) [second, spelt] = [now - milliseconds, new Date(now).toISOString().slice(0, -4)];
+    return `,"time":"${spelt}${String(milliseconds).padStart(3, '0')}Z"`;
+  };
 }
 
 async function readableOutput(): Promise<DestinationStream> {
