@@ -39,8 +39,15 @@ export function jsonTextOf(sql: string, type: Type): string {
   if (isOneOf(type, 'bigint', 'numeric', 'uuid', 'timestamp', 'timestamptz')) {
     return `coalesce('"' || ${textOf(sql, type)} || '"', 'null')`;
   }
-  if (isOneOf(type, 'enum')) return `coalesce(to_json(${sql}::text), 'null')`;
+  if (isOneOf(type, 'enum')) return enumJson(sql, type.values ?? []);
   return `coalesce(${jsonOf(sql, type)}, 'null')`;
+}
+
+/** The first few values have their JSON ready. The database may hold others than those that the entity declares. */
+function enumJson(sql: string, values: readonly string[]): string {
+  const general = `coalesce(to_json(${sql}::text)::text, 'null')`;
+  const ready = values.filter((value) => /^\w+$/.test(value)).map((value) => `when '${value}' then '"${value}"'`);
+  return ready.length > 0 ? `(case ${sql}::text ${ready.slice(0, 8).join(' ')} else ${general} end)` : general;
 }
 
 /** A value as the API spells it, without JSON's quotes. */

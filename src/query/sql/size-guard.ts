@@ -4,8 +4,8 @@
 /** Stands in the error with which the statement stops. */
 export const tooLargeMarker = 'keelson: the answer is too large';
 
-/** With so many samples to the limit, the chance that an answer within it is counted this much too high is below 1e-25. */
-const samples = 2048;
+/** With so many samples to the limit, the chance that an answer within it is counted this much too high is below 1e-12. */
+const samples = 1024;
 const margin = 1.25;
 
 /**
