@@ -26,8 +26,8 @@ type Row = Pick<FinishedRows, 'builder' | 'sql'> & Partial<Pick<FinishedRows, 's
 type Part = string | { readonly json: string };
 
 const maxConcatOperands = 100;
-/** `||` is faster than concat for up to so many, but it copies the text again for each. */
-const fewOperands = 9;
+/** Up to so many, `||` is faster than concat. */
+const fewOperands = 32;
 /** A row with no more texts than this is not measured before it is built. */
 const fewTexts = 24;
 
@@ -106,10 +106,17 @@ function concat(parts: readonly Part[]): string {
     operands.push(...[known && `'${known}'`, part].filter(Boolean));
     known = '';
   }
-  if (operands.length <= fewOperands) return `(${operands.map((operand) => `${operand}::text`).join(' || ')})`;
+  if (operands.length <= fewOperands) return inHalves(operands);
   const calls: string[] = [];
   while (operands.length > 0) calls.push(`concat(${operands.splice(0, maxConcatOperands).join(', ')})`);
   return calls.join(' || ');
+}
+
+/** Each `||` copies both its sides, so in a chain an early operand would be copied once for each that follows. */
+function inHalves(operands: readonly string[]): string {
+  if (operands.length === 1) return `${operands.join()}::text`;
+  const half = Math.ceil(operands.length / 2);
+  return `(${inHalves(operands.slice(0, half))} || ${inHalves(operands.slice(half))})`;
 }
 
 /** The stored texts that flow into the row, once for each time that they do. */
