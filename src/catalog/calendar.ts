@@ -5,8 +5,8 @@ const instantPattern = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.,]{5,18}) ?(?:Z|([+-])(0\
 /** Whether this is `YYYY-MM-DD` and a day that the calendar has. */
 export function isDate(text: string): boolean {
   if (!datePattern.test(text) || text.startsWith('0000')) return false;
-  const day = new Date(`${text}T00:00:00Z`);
-  return !Number.isNaN(day.getTime()) && day.toISOString().startsWith(text);
+  // A day past the end of its month becomes a day of the next.
+  return new Date(`${text}T00:00:00Z`).getUTCDate() === Number(text.slice(8));
 }
 
 /** `HH:MM:SS` and any fraction, from a time of day whose seconds are optional. */
