@@ -14,7 +14,7 @@ export async function csvImport(lab: Lab, report: Report): Promise<void> {
     [small, large].map((run) => [run.rows, run.size, run.adding / 1000, run.again / 1000, run.slowest, run.peak]),
   );
   report.atMost('Time for a row, large file to small', large.adding / large.rows / (small.adding / small.rows), 1.5);
-  report.atMost('Peak memory, large file to small', large.peak / small.peak, 4);
+  report.atMost('Peak memory, large file to small', large.peak / small.peak, 2);
   report.atMost('The slowest query meanwhile, ms', Math.max(small.slowest, large.slowest), 1000);
 }
 

@@ -9,7 +9,7 @@ import type { Report } from '../support/report.js';
 export async function throughput(lab: Lab, report: Report): Promise<void> {
   const dataset = await lab.dataset(size);
   const contenders = await startContenders(lab, dataset);
-  const [rounds, seconds] = lab.options.short ? [3, 0.7] : [7, 2];
+  const [rounds, seconds] = lab.options.short ? [5, 0.4] : [15, 1];
 
   for (const query of Object.keys(queries) as QueryName[]) {
     report.heading(`${query}: ${connectionCount} connections, the median of ${rounds} rounds of ${seconds} s`);
