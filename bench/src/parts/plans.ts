@@ -27,14 +27,14 @@ function asking({ tokens }: Keelson, query: string, params: object): Call {
 async function optionalFilter(keelson: Keelson, report: Report): Promise<void> {
   report.heading('An optional filter: the median time of one request');
   const { server } = keelson;
-  const optional = 'select count(*) from Organization where (:x is null or id = :x)';
-  const calls = ['select count(*) from Organization where id = :x', optional].map((query) =>
+  const optional = 'select id from Organization where (:x is null or id = :x) order by name limit 1';
+  const calls = ['select id from Organization where id = :x order by name limit 1', optional].map((query) =>
     asking(keelson, query, { x: size.organizations }),
   );
-  // Runs that read the whole table make a plan that always does so look as good as any, and PostgreSQL then keeps it.
+  // After runs that sort the whole table, a generic plan that always scans it looks cheap, and PostgreSQL keeps that.
   const unfiltered = asking(keelson, optional, { x: null });
-  for (let run = 0; run < 30; run++) deepStrictEqual(await server.json(unfiltered), [{ count: size.organizations }]);
-  for (const call of calls) deepStrictEqual(await server.json(call), [{ count: 1 }]);
+  for (let run = 0; run < 30; run++) deepStrictEqual(await server.json(unfiltered), [{ id: 1 }]);
+  for (const call of calls) deepStrictEqual(await server.json(call), [{ id: size.organizations }]);
 
   const [plain = NaN, given = NaN] = await medianTimes(
     500,
