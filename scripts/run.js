@@ -38,7 +38,9 @@ async function check() {
   await ensureEverything();
   await runTool('prettier', ['--check', '--log-level', 'warn', '.']);
   await runTool('eslint', ['--max-warnings', '0', '.']);
-  for (const project of ['.', 'web', 'bench'].filter((folder) => existsSync(`${folder}/tsconfig.json`))) {
+  // The benchmark imports the built application, so it needs the declarations beside that.
+  await runTool('tsc', ['--emitDeclarationOnly']);
+  for (const project of ['web', 'bench'].filter((folder) => existsSync(`${folder}/tsconfig.json`))) {
     await runTool('tsc', ['--noEmit', '--project', project]);
   }
   console.log('Format, lint and types are in order.');
