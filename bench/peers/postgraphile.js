@@ -10,7 +10,6 @@ const handler = postgraphile(pool, 'public', {
   disableDefaultMutations: true,
   // Plain lists cost less than Relay connections.
   simpleCollections: 'only',
-  graphileBuildOptions: { pgOmitListSuffix: true },
   legacyRelations: 'omit',
 });
 

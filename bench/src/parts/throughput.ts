@@ -1,7 +1,7 @@
 import { startContenders, type Contender } from '../servers/contenders.js';
 import { connectionCount } from '../support/connection.js';
 import type { Lab } from '../support/lab.js';
-import { Load, type Round } from '../support/load.js';
+import { Load, verify, type Round } from '../support/load.js';
 import { alternate, median, megabytes } from '../support/measure.js';
 import { queries, size, type QueryName } from '../support/queries.js';
 import type { Report } from '../support/report.js';
@@ -9,12 +9,14 @@ import type { Report } from '../support/report.js';
 export async function throughput(lab: Lab, report: Report): Promise<void> {
   const dataset = await lab.dataset(size);
   const contenders = await startContenders(lab, dataset);
-  const [rounds, seconds] = lab.options.short ? [5, 0.4] : [15, 1];
+  const [rounds, seconds] = lab.options.short ? [5, 0.4] : [11, 1];
 
-  for (const query of Object.keys(queries) as QueryName[]) {
+  const names = Object.keys(queries) as QueryName[];
+  for (const query of names) for (const contender of contenders) await verify(contender, query, dataset);
+
+  for (const query of names) {
     report.heading(`${query}: ${connectionCount} connections, the median of ${rounds} rounds of ${seconds} s`);
     const loads = contenders.map((contender) => new Load(contender, query, dataset));
-    for (const load of loads) await load.verify();
     for (const load of loads) await load.warmUp(queries[query].warmUp / (lab.options.short ? 2 : 1));
     const results = await alternate(
       rounds,

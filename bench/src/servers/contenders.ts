@@ -38,8 +38,8 @@ export async function startContenders(lab: Lab, dataset: Dataset): Promise<Conte
 }
 
 const fields = 'id name bank: bankByBankId { id name note }';
-const accounts = 'accounts: accountsByOrganizationId(orderBy: ID_ASC) { id number currency balance version }';
-const ofBank = 'allOrganizations(condition: { bankId: $id }, orderBy: ID_ASC';
+const accounts = 'accounts: accountsByOrganizationIdList(orderBy: ID_ASC) { id number currency balance version }';
+const ofBank = 'allOrganizationsList(condition: { bankId: $id }, orderBy: ID_ASC';
 const graphQl: Record<QueryName, string> = {
   point: `query ($id: Int!) { rows: organizationById(id: $id) { ${fields} } }`,
   page: `query ($id: Int!) { rows: ${ofBank}, first: 100) { ${fields} } }`,

@@ -13,6 +13,8 @@ export interface Round {
   readonly postgres: number;
 }
 
+type Answer = readonly [id: number, body: Buffer];
+
 /** One query, put to one server. */
 export class Load {
   private readonly requests: readonly Buffer[];
@@ -25,18 +27,10 @@ export class Load {
     this.requests = range(queries[query].ids).map((index) => encode(contender.call(query, index + 1)));
   }
 
-  /** Throws unless the rows are right. Bank 10 has no note. */
-  async verify(): Promise<void> {
-    const { server, call } = this.contender;
-    for (const id of [1, 9, 10, queries[this.query].ids, ...range(10).map(() => this.randomId())]) {
-      await this.compare(id, await server.call(call(this.query, id)));
-    }
-  }
-
   /** By count and not by time, since V8 optimizes a function after so many calls, and a slow server needs as many. */
   async warmUp(requests: number): Promise<void> {
     await onConnections(this.contender.server.port, async (connection) => {
-      while (requests-- > 0) await connection.send(this.requests[this.randomId() - 1] as Buffer);
+      while (requests-- > 0) await connection.send(this.requests[randomId(this.query) - 1] as Buffer);
     });
   }
 
@@ -45,11 +39,11 @@ export class Load {
     const { server } = this.contender;
     const [nodeBefore, postgresBefore] = [await server.usage(), await this.dataset.cpuMicroseconds()];
     const latencies: number[] = [];
-    const lastAnswers: [id: number, body: Buffer][] = [];
+    const lastAnswers: Answer[] = [];
     const began = performance.now();
     await onConnections(server.port, async (connection) => {
       for (;;) {
-        const [id, sent] = [this.randomId(), performance.now()];
+        const [id, sent] = [randomId(this.query), performance.now()];
         const body = await connection.send(this.requests[id - 1] as Buffer);
         const now = performance.now();
         latencies.push(now - sent);
@@ -60,7 +54,7 @@ export class Load {
     const node = (await server.usage()).cpuMicroseconds - nodeBefore.cpuMicroseconds;
     let postgres = 0;
     for (const [pid, used] of await this.dataset.cpuMicroseconds()) postgres += used - (postgresBefore.get(pid) ?? 0);
-    for (const [id, body] of lastAnswers) await this.compare(id, body);
+    for (const answer of lastAnswers) await compare(this.contender, this.query, this.dataset, answer);
 
     const count = latencies.length;
     return {
@@ -70,18 +64,25 @@ export class Load {
       postgres: postgres / count,
     };
   }
+}
 
-  private randomId(): number {
-    return 1 + Math.floor(Math.random() * this.requests.length);
+/** Throws unless the rows are right. Bank 10 has no note. */
+export async function verify(contender: Contender, query: QueryName, dataset: Dataset): Promise<void> {
+  for (const id of [1, 9, 10, queries[query].ids, ...range(10).map(() => randomId(query))]) {
+    await compare(contender, query, dataset, [id, await contender.server.call(contender.call(query, id))]);
   }
+}
 
-  private async compare(id: number, body: Buffer): Promise<void> {
-    const { name, kind, rowsOf = (answer) => answer } = this.contender;
-    const expected = await expectedRows(this.dataset, this.query, id, kind === 'keelson as user');
-    try {
-      deepStrictEqual(rowsOf(JSON.parse(body.toString())), expected);
-    } catch (cause) {
-      throw new Error(`${name} gives the wrong rows for ${this.query} with id ${id}.`, { cause });
-    }
+function randomId(query: QueryName): number {
+  return 1 + Math.floor(Math.random() * queries[query].ids);
+}
+
+async function compare(contender: Contender, query: QueryName, dataset: Dataset, [id, body]: Answer): Promise<void> {
+  const { name, kind, rowsOf = (answer) => answer } = contender;
+  const expected = await expectedRows(dataset, query, id, kind === 'keelson as user');
+  try {
+    deepStrictEqual(rowsOf(JSON.parse(body.toString())), expected);
+  } catch (cause) {
+    throw new Error(`${name} gives the wrong rows for ${query} with id ${id}.`, { cause });
   }
 }
