@@ -10,7 +10,7 @@ import type { Transaction } from '../platform/database/transaction.js';
 import { message, type Problem } from '../platform/errors/problem.js';
 import { validationProblem } from '../platform/errors/validation.js';
 import { Log } from '../platform/logging/log.js';
-import { isObject } from './mutate/read-values.js';
+import { isTree } from '../platform/tree.js';
 
 export interface Repeatable {
   /** The Idempotency-Key header, if there was one. */
@@ -94,7 +94,7 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
     let holdsSecret = false;
     const text = JSON.stringify(request, (name, value: unknown) => {
       holdsSecret ||= this.secretNames.has(name) || /password|secret/i.test(name);
-      return isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+      return isTree(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
     });
     return { digest: createHash('sha256').update(text).digest('hex'), holdsSecret };
   }

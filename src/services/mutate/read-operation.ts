@@ -9,7 +9,8 @@ import {
 import { may, mayGive, mayReadMember, mayWriteMember, type Roles } from '../../catalog/permissions.js';
 import { message, Problem } from '../../platform/errors/problem.js';
 import { unknownField } from '../../platform/errors/validation.js';
-import { isObject, readCell, readIdentifier, readReference, type Complain } from './read-values.js';
+import { isTree } from '../../platform/tree.js';
+import { readCell, readIdentifier, readReference, type Complain } from './read-values.js';
 import type { Cell, Operand, OperandError, OperationFailure, Path, Reference, Write } from './write.js';
 
 /** Children and links count too, since a small body can hold very many. */
@@ -95,7 +96,7 @@ export class OperationReader {
   private readChildren(relation: Relation, input: unknown, at: Path): Write[] {
     const fromParent = relation.link.on.map((pair) => pair.far);
     return this.itemsOf(relation, input, at).flatMap(([item, path]) => {
-      if (isObject(item)) return this.readRow(relation.target, 'ADD', item, path, fromParent);
+      if (isTree(item)) return this.readRow(relation.target, 'ADD', item, path, fromParent);
       this.complain(path, 'type', message('check.type.object'));
       return [];
     });

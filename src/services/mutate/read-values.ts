@@ -4,13 +4,10 @@ import { mayReadMember, type Roles } from '../../catalog/permissions.js';
 import { readValue } from '../../catalog/values.js';
 import { message, type Message } from '../../platform/errors/problem.js';
 import { check } from '../../platform/errors/validation.js';
-import { cellsId, toCell, type Cell, type Operand, type Path, type Reference } from './write.js';
+import { isTree } from '../../platform/tree.js';
+import { cellsId, toCell, type Cell, type Path, type Reference } from './write.js';
 
 export type Complain = (path: Path, code: string, message: Message) => void;
-
-export function isObject(input: unknown): input is Operand {
-  return typeof input === 'object' && input !== null && !Array.isArray(input);
-}
 
 /** A value to store: it must fit the column, then the entity's own rule, whose result is what is stored. */
 export function readCell(field: Field, input: unknown, at: Path, complain: Complain): Cell {
@@ -51,7 +48,7 @@ export function readReference(
   complain: Complain,
 ): Reference {
   const usable = (field: Field): boolean => field.unique && (roles === null || mayReadMember(field, roles));
-  if (isObject(input)) {
+  if (isTree(input)) {
     const names = Object.keys(input);
     const isKey = names.length === target.key.length && target.key.every((field) => names.includes(field.name));
     const by = isKey ? target.key : target.fields.filter((field) => field.name === names[0] && usable(field));

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { operators } from '../../catalog/model.js';
+import { isTree } from '../../platform/tree.js';
 import { boundedList } from '../bounded-list.js';
-import { isObject } from './read-values.js';
 import type { Operand } from './write.js';
 
 export const mostOperations = 10_000;
@@ -9,7 +9,7 @@ export const mostOperations = 10_000;
 /** The operand is read against its entity afterwards. */
 const operation = z.strictObject({
   operator: z.enum(operators),
-  operand: z.custom<Operand>(isObject, 'check.type.object'),
+  operand: z.custom<Operand>(isTree, 'check.type.object'),
 });
 
 export const mutateRequest = z.strictObject({
