@@ -2,6 +2,7 @@ import { input } from '../plan/inputs.js';
 import type { Output, Value } from '../plan/plan.js';
 import { isOneOf, textType } from '../plan/types.js';
 import { FinishedRows } from './finished-rows.js';
+import { joined, type Enclosing, type Part } from './joined-text.js';
 import { jsonTextOf, textOf } from './json.js';
 import { counted, unlessTextsAreTooLong } from './size-guard.js';
 
@@ -22,12 +23,6 @@ interface Extras {
 /** What the values of an object are read from. */
 type Row = Pick<FinishedRows, 'builder' | 'sql'> & Partial<Pick<FinishedRows, 'sharedFrame'>>;
 
-/** Text to be joined: SQL that is never null, or JSON that is known already. */
-type Part = string | { readonly json: string };
-
-const maxConcatOperands = 100;
-/** Up to so many, `||` is faster than concat. */
-const fewOperands = 32;
 /** A row with no more texts than this is not measured before it is built. */
 const fewTexts = 24;
 
@@ -36,7 +31,7 @@ const fewTexts = 24;
  * nor json_build_object's on their number.
  */
 export function rowJson(rows: FinishedRows, outputs: readonly Output[], options: AnswerOptions): string {
-  const json = objectJson(rows, outputs, options);
+  const json = rows.builder.bounded(joined(objectParts(rows, outputs, options)));
   const texts = storedTexts(outputs);
   if (texts.length <= fewTexts) return json;
   return unlessTextsAreTooLong(
@@ -62,7 +57,7 @@ export function listElements(parent: Row, list: Extract<Output, { kind: 'list' }
   return `(${elementsSelect(row, `${rows.subquery()} ${rows.alias}`, options)})`;
 }
 
-function objectJson(rows: Row, outputs: readonly Output[], options: AnswerOptions): string {
+function objectParts(rows: Row, outputs: readonly Output[], options: AnswerOptions): Part[] {
   const member = (output: Output): Part | Part[] => {
     if (output.kind === 'list') {
       return [{ json: '[' }, `coalesce(${listElements(rows, output, options)}, '')`, { json: ']' }];
@@ -74,15 +69,20 @@ function objectJson(rows: Row, outputs: readonly Output[], options: AnswerOption
   const parts = outputs.flatMap((output, index) =>
     [{ json: index > 0 ? ',' : '' }, keyOf(rows, output.key), member(output)].flat(),
   );
-  return rows.builder.bounded(concat([{ json: '{' }, ...parts, { json: '}' }]));
+  return [{ json: '{' }, ...parts, { json: '}' }];
 }
 
-function toOneJson(parent: Row, toOne: Extract<Output, { kind: 'object' }>, options: AnswerOptions): string {
+function toOneJson(parent: Row, toOne: Extract<Output, { kind: 'object' }>, options: AnswerOptions): Enclosing {
   // A list counts toward the limit as it is built, so it must be built for each row that shows it.
   const shared = holdsList(toOne) ? undefined : parent.sharedFrame?.(toOne.table);
   const row = shared ?? parent;
-  const json = `case when ${row.sql(toOne.present)} then ${objectJson(row, toOne.outputs, options)} else 'null' end`;
-  return shared ? `(select ${json} ${shared.clauses()})` : json;
+  const [present, parts] = [row.sql(toOne.present), objectParts(row, toOne.outputs, options)];
+  return (before, after) => {
+    const object = row.builder.bounded(joined([{ json: before }, ...parts, { json: after }]));
+    const json = `case when ${present} then ${object} else '${before}null${after}' end`;
+    // A small table is scanned, and the limit ends that at the row.
+    return shared ? `(select ${json} ${shared.clauses()} limit 1)` : json;
+  };
 }
 
 function holdsList(output: Output): boolean {
@@ -93,30 +93,6 @@ function holdsList(output: Output): boolean {
 function keyOf(rows: Row, key: string): Part {
   const json = `${JSON.stringify(key)}:`;
   return /^\w+$/.test(key) ? { json } : rows.sql(input(`key ${json}`, textType, () => json));
-}
-
-function concat(parts: readonly Part[]): string {
-  const operands: string[] = [];
-  let known = '';
-  for (const part of [...parts, '']) {
-    if (typeof part !== 'string') {
-      known += part.json;
-      continue;
-    }
-    operands.push(...[known && `'${known}'`, part].filter(Boolean));
-    known = '';
-  }
-  if (operands.length <= fewOperands) return inHalves(operands);
-  const calls: string[] = [];
-  while (operands.length > 0) calls.push(`concat(${operands.splice(0, maxConcatOperands).join(', ')})`);
-  return calls.join(' || ');
-}
-
-/** Each `||` copies both its sides, so in a chain an early operand would be copied once for each that follows. */
-function inHalves(operands: readonly string[]): string {
-  if (operands.length === 1) return `${operands.join()}::text`;
-  const half = Math.ceil(operands.length / 2);
-  return `(${inHalves(operands.slice(0, half))} || ${inHalves(operands.slice(half))})`;
 }
 
 /** The stored texts that flow into the row, once for each time that they do. */

@@ -1,6 +1,7 @@
 import { quoteIdentifier } from '../../catalog/identifiers.js';
 import type { Field, ValueType } from '../../catalog/model.js';
 import { isOneOf, typeOfField, type Type } from '../plan/types.js';
+import type { Enclosing, Part } from './joined-text.js';
 
 /** A field as the API shows it: SQL of type json, which is null for null. */
 export function fieldJson(field: Field, alias: string): string {
@@ -33,21 +34,33 @@ function jsonOf(sql: string, type: Type): string {
 }
 
 /** The JSON of a value as text, with no line break in it, and `null` for null. */
-export function jsonTextOf(sql: string, type: Type): string {
-  if (isOneOf(type, 'integer', 'boolean') || type.type === 'json') return `coalesce(${textOf(sql, type)}, 'null')`;
+export function jsonTextOf(sql: string, type: Type): Part {
+  if (isOneOf(type, 'boolean')) return booleanJson(sql);
+  if (isOneOf(type, 'integer') || type.type === 'json') return `coalesce(${textOf(sql, type)}, 'null')`;
   // to_json looks its argument's type up at each call, so it is spared what has nothing to escape, and given plain text.
   if (isOneOf(type, 'bigint', 'numeric', 'uuid', 'timestamp', 'timestamptz')) {
-    return `coalesce('"' || ${textOf(sql, type)} || '"', 'null')`;
+    return (before, after) => `coalesce('${before}"' || ${textOf(sql, type)} || '"${after}', '${before}null${after}')`;
   }
   if (isOneOf(type, 'enum')) return enumJson(sql, type.values ?? []);
   return `coalesce(${jsonOf(sql, type)}, 'null')`;
 }
 
+function booleanJson(sql: string): Enclosing {
+  return (before, after) => {
+    const [yes, no, unknown] = [true, false, null].map((value) => `'${before}${value}${after}'`);
+    return `(case ${sql} when true then ${yes} when false then ${no} else ${unknown} end)`;
+  };
+}
+
 /** The first few values have their JSON ready. The database may hold others than those that the entity declares. */
-function enumJson(sql: string, values: readonly string[]): string {
+function enumJson(sql: string, values: readonly string[]): Part {
   const general = `coalesce(to_json(${sql}::text)::text, 'null')`;
-  const ready = values.filter((value) => /^\w+$/.test(value)).map((value) => `when '${value}' then '"${value}"'`);
-  return ready.length > 0 ? `(case ${sql}::text ${ready.slice(0, 8).join(' ')} else ${general} end)` : general;
+  const plain = values.filter((value) => /^\w+$/.test(value)).slice(0, 8);
+  if (plain.length === 0) return general;
+  return (before, after) => {
+    const ready = plain.map((value) => `when '${value}' then '${before}"${value}"${after}'`);
+    return `(case ${sql}::text ${ready.join(' ')} else '${before}' || ${general} || '${after}' end)`;
+  };
 }
 
 /** A value as the API spells it, without JSON's quotes. */
