@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type pg from 'pg';
 
 /** The plan of a longer statement would hold too much of the server's memory. */
-const maxTextLength = 16 * 1024;
+export const maxTextLength = 16 * 1024;
 const rememberedTexts = 1000;
 
 /**
@@ -10,7 +10,7 @@ const rememberedTexts = 1000;
  * a second time, so a flood of one-off queries prepares nothing.
  */
 export class PreparedStatements {
-  /** Runs that found their statement prepared, and runs that did not. */
+  /** Round trips that found their statement prepared, and those that did not. */
   readonly counts = { hits: 0, misses: 0 };
   private readonly names = new LRUCache<string, string>({ max: rememberedTexts });
   private readonly held = new WeakMap<pg.ClientBase, Set<string>>();

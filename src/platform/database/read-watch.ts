@@ -8,10 +8,12 @@ export interface ReadOptions {
   readonly isAbandoned?: () => boolean;
   /** A backstop: the statement is stopped soon after the server has sent more than this. */
   readonly maxBytes?: number;
+  /** It is stopped after about so long, not counting the time in which this process was too busy to take its answer. */
+  readonly maxMilliseconds?: number;
 }
 
 export class ReadStopped extends Error {
-  constructor(readonly reason: 'abandoned' | 'tooLarge') {
+  constructor(readonly reason: 'abandoned' | 'tooLarge' | 'overdue') {
     super(`The read was stopped: ${reason}.`);
   }
 }
@@ -20,6 +22,7 @@ export interface WatchedRead {
   readonly socket: Socket;
   readonly bytesBefore: number;
   readonly options: ReadOptions;
+  milliseconds: number;
   stopped?: ReadStopped;
 }
 
@@ -41,7 +44,7 @@ export class ReadWatch {
 
   begin(client: pg.PoolClient, options: ReadOptions): WatchedRead {
     const socket = client.connection.stream as Socket;
-    const read = { socket, bytesBefore: socket.bytesRead, options };
+    const read = { socket, bytesBefore: socket.bytesRead, options, milliseconds: 0 };
     this.running.add(read);
     return read;
   }
@@ -56,9 +59,11 @@ export class ReadWatch {
 
   private inspect(): void {
     for (const read of this.running) {
-      const { isAbandoned, maxBytes = Infinity } = read.options;
+      const { isAbandoned, maxBytes = Infinity, maxMilliseconds = Infinity } = read.options;
+      read.milliseconds += watchMilliseconds;
       if (isAbandoned?.()) read.stopped = new ReadStopped('abandoned');
       else if (read.socket.bytesRead - read.bytesBefore > maxBytes) read.stopped = new ReadStopped('tooLarge');
+      else if (read.milliseconds > maxMilliseconds) read.stopped = new ReadStopped('overdue');
       else continue;
       this.running.delete(read);
       read.socket.destroy();

@@ -6,7 +6,8 @@ import { batchesOf } from './cursor.js';
 import { isConnectionFailure, sqlState } from './failures.js';
 import { PreparedStatements } from './prepared-statements.js';
 import { noticeClosedConnection, ReadStopped, ReadWatch, type ReadOptions } from './read-watch.js';
-import { asText, textRows, type Statement, type TextRow } from './statement.js';
+import { SharedTrips, type Trip } from './shared-trips.js';
+import { asText, roundTrip, type Statement, type TextRow } from './statement.js';
 
 /** How a prepared statement fails after a migration has changed the type of one of its columns. */
 const staleStates = new Set(['0A000', '42883', '42804']);
@@ -25,6 +26,7 @@ export class Readers {
   readonly exportPool: ConnectionPool;
   readonly statements: PreparedStatements;
   private readonly watch = new ReadWatch();
+  private readonly trips: SharedTrips;
   /** Behind a pooler nothing may stay on a connection, so each query brings its settings in a transaction. */
   private readonly beginQuery: string | undefined;
   private readonly beginExport: string;
@@ -44,6 +46,7 @@ export class Readers {
     this.queryPool = pool('query', database.readConnections, database.pooler ? formatSettings : session(forQueries));
     this.exportPool = pool('export', database.exportConnections, formatSettings);
     this.statements = new PreparedStatements(database.pooler ? 0 : database.preparedStatements);
+    this.trips = new SharedTrips(database.queriesPerTrip, (statements, options) => this.send(statements, options));
     this.beginQuery = database.pooler ? begin(forQueries) : undefined;
     this.beginExport = begin(forExports);
   }
@@ -60,20 +63,8 @@ export class Readers {
     return [];
   }
 
-  async rows(statement: Statement, options: ReadOptions = {}): Promise<TextRow[]> {
-    const client = await this.queryPool.connect();
-    const read = this.watch.begin(client, options);
-    let broken = false;
-    try {
-      if (options.isAbandoned?.()) throw new ReadStopped('abandoned');
-      return await (this.beginQuery ? inTransaction(client, this.beginQuery, statement) : this.run(client, statement));
-    } catch (error) {
-      broken = isConnectionFailure(error);
-      throw read.stopped ?? error;
-    } finally {
-      this.watch.end(read);
-      client.release(broken || read.stopped !== undefined || this.statements.isFull(client));
-    }
+  rows(statement: Statement, options: ReadOptions = {}): Promise<TextRow[]> {
+    return this.trips.rows(statement, options);
   }
 
   /** Streams from a cursor, on one snapshot. Ending the iteration early frees the connection. */
@@ -106,14 +97,32 @@ export class Readers {
     this.watch.close();
   }
 
-  private async run(client: pg.PoolClient, statement: Statement): Promise<TextRow[]> {
-    const name = this.statements.nameFor(statement.text, client);
+  private async send(statements: Trip, options: ReadOptions): Promise<TextRow[][]> {
+    const client = await this.queryPool.connect();
+    const read = this.watch.begin(client, options);
+    let broken = false;
     try {
-      return await textRows(client, statement, name);
+      if (options.isAbandoned?.()) throw new ReadStopped('abandoned');
+      const begin = this.beginQuery;
+      return await (begin ? inTransaction(client, begin, statements) : this.prepared(client, statements));
+    } catch (error) {
+      broken = isConnectionFailure(error);
+      throw read.stopped ?? error;
+    } finally {
+      this.watch.end(read);
+      client.release(broken || read.stopped !== undefined || this.statements.isFull(client));
+    }
+  }
+
+  private async prepared(client: pg.PoolClient, statements: Trip): Promise<TextRow[][]> {
+    const [{ text }] = statements;
+    const name = this.statements.nameFor(text, client);
+    try {
+      return await roundTrip(client, statements, name);
     } catch (error) {
       if (name === undefined || !staleStates.has(sqlState(error) ?? '')) throw error;
-      this.statements.forget(statement.text);
-      return textRows(client, statement);
+      this.statements.forget(text);
+      return roundTrip(client, statements);
     }
   }
 }
@@ -128,10 +137,10 @@ function begin(settings: readonly string[]): string {
   return ['begin read only', ...assignments, noticeClosedConnection('transaction')].join('; ');
 }
 
-async function inTransaction(client: pg.PoolClient, begin: string, statement: Statement): Promise<TextRow[]> {
+async function inTransaction(client: pg.PoolClient, begin: string, statements: Trip): Promise<TextRow[][]> {
   try {
     await client.query(begin);
-    return await textRows(client, statement);
+    return await roundTrip(client, statements);
   } finally {
     await client.query('rollback');
   }

@@ -19,11 +19,19 @@ const unchanged = (text: string): string => text;
 
 export const asText = { getTypeParser: () => unchanged } as pg.CustomTypesConfig;
 
-/** With a name, the statement stays prepared on the connection. */
-export function textRows(client: pg.ClientBase, { text, values }: Statement, name = ''): Promise<TextRow[]> {
+export async function textRows(client: pg.ClientBase, statement: Statement): Promise<TextRow[]> {
+  const [rows = []] = await roundTrip(client, [statement]);
+  return rows;
+}
+
+/**
+ * The rows of each statement. They go out in one write and run in one transaction, so the failure of one is that of all.
+ * With a name, the text with which they begin stays prepared on the connection. It must not come again after another.
+ */
+export function roundTrip(client: pg.ClientBase, statements: readonly Statement[], name = ''): Promise<TextRow[][]> {
   return new Promise((resolve, reject) => {
-    const written = values.map((value) => driver.prepareValue(value));
-    client.query(new TextQuery(name, text, written, resolve, reject));
+    const runs = statements.map(({ text, values }) => ({ text, values: values.map((v) => driver.prepareValue(v)) }));
+    client.query(new TextQuery(name, runs, resolve, reject));
   });
 }
 
@@ -33,22 +41,29 @@ export function textRows(client: pg.ClientBase, { text, values }: Statement, nam
  * and `text` once the server has parsed them.
  */
 class TextQuery implements pg.Submittable {
-  private readonly rows: TextRow[] = [];
+  readonly text: string | undefined;
+  private readonly results: TextRow[][] = [];
+  private rows: TextRow[] = [];
 
   constructor(
     readonly name: string,
-    readonly text: string,
-    private readonly values: pg.BindConfig['values'],
-    private readonly resolve: (rows: TextRow[]) => void,
+    private readonly runs: readonly { readonly text: string; readonly values: pg.BindConfig['values'] }[],
+    private readonly resolve: (results: TextRow[][]) => void,
     readonly handleError: (error: Error) => void,
-  ) {}
+  ) {
+    this.text = runs[0]?.text;
+  }
 
   submit(connection: pg.Connection): void {
-    const { name, text, values } = this;
+    let parsed = connection.parsedStatements[this.name];
     connection.stream.cork();
-    if (!connection.parsedStatements[name]) connection.parse({ name, text, types: [] }, true);
-    connection.bind({ statement: name, values }, true);
-    connection.execute(null, true);
+    for (const { text, values } of this.runs) {
+      const name = text === this.text ? this.name : '';
+      if (text !== parsed) connection.parse({ name, text, types: [] }, true);
+      parsed = text;
+      connection.bind({ statement: name, values }, true);
+      connection.execute(null, true);
+    }
     connection.sync();
     connection.stream.uncork();
   }
@@ -57,11 +72,16 @@ class TextQuery implements pg.Submittable {
     this.rows.push(fields);
   }
 
-  handleCommandComplete(): void {}
+  handleCommandComplete(): void {
+    this.results.push(this.rows);
+    this.rows = [];
+  }
 
-  handleEmptyQuery(): void {}
+  handleEmptyQuery(): void {
+    this.handleCommandComplete();
+  }
 
   handleReadyForQuery(): void {
-    this.resolve(this.rows);
+    this.resolve(this.results);
   }
 }

@@ -18,6 +18,7 @@ export const database = z.strictObject({
   statementTimeoutSeconds: seconds,
   exportStallSeconds: seconds,
   preparedStatements: z.int().min(0),
+  queriesPerTrip: z.int().min(1).max(100),
   pooler: z.literal([true, false, 'auto']),
   replicas: z.array(databaseUrl),
   maxReplicaLagSeconds: seconds.min(1),

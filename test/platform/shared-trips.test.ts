@@ -1,0 +1,116 @@
+import { Pace } from '../../src/platform/database/pace.js';
+import { Readers } from '../../src/platform/database/readers.js';
+import { eventually } from '../support/eventually.js';
+import { startApp, type TestApp } from '../support/harness.js';
+
+const trip = `pg_backend_pid() || ' ' || transaction_timestamp()`;
+const numbers = (length: number) => Array.from({ length }, (_, index) => index + 1);
+
+/** Each value's rows or error, from runs that are asked for in one turn of the event loop. */
+const burst = (readers: Readers, text: string, values: unknown[], options = {}) =>
+  Promise.all(values.map((value) => readers.rows({ text, values: [value] }, options).catch((error) => error)));
+
+/** How many runs each trip had. The statement's first column must be `trip`. */
+const partySizes = (answers) => {
+  const trips = answers.map(([[name]]) => name);
+  return [...new Set(trips)].map((name) => trips.filter((other) => other === name).length);
+};
+
+async function untilShared(readers: Readers, text: string, value: unknown) {
+  await eventually(async () => {
+    for (const _ of numbers(8)) await burst(readers, text, Array(4).fill(value));
+    expect(partySizes(await burst(readers, text, Array(9).fill(value)))).toEqual([4, 4, 1]);
+  });
+}
+
+describe.each([false, true])('with database.pooler %s', (pooler) => {
+  let app: TestApp;
+  let readers: Readers;
+
+  beforeAll(async () => {
+    app = await startApp({ domain: [], settings: { database: { pooler, queriesPerTrip: 4 } } });
+    readers = app.provider(Readers);
+  });
+  afterAll(() => app.close());
+
+  test('runs that arrive together share trips, and each gets its own rows', async () => {
+    const text = `select ${trip}, n from generate_series(1, $1::int) n`;
+    await untilShared(readers, text, 1);
+    // Past the next trip that is timed, and so brings one more result than it has runs.
+    for (const _ of numbers(20)) {
+      const answers = await burst(readers, text, [2, 0, 3, 0]);
+      expect(answers.map((rows) => rows.map(([, n]) => n).join())).toEqual(['1,2', '', '1,2,3', '']);
+    }
+  });
+
+  test('a run that fails does so alone', async () => {
+    const text = `select ${trip}, 12 / $1::int`;
+    await untilShared(readers, text, 1);
+    const answers = await burst(readers, text, [2, 0, 3, 4]);
+    expect(answers.map((answer) => answer.code ?? answer[0][1])).toEqual(['6', '22012', '4', '3']);
+  });
+
+  test('a run that turns out slow holds nobody up, and stops when its client goes', async () => {
+    const text = `select ${trip}, pg_sleep($1)`;
+    await untilShared(readers, text, 0);
+    let gone = false;
+    const slow = burst(readers, text, [3600], { isAbandoned: () => gone });
+    expect(partySizes(await burst(readers, text, [0]))).toEqual([1]);
+    expect(partySizes(await burst(readers, text, [0, 0, 0]))).toEqual([1, 1, 1]);
+    gone = true;
+    expect(await slow).toMatchObject([{ reason: 'abandoned' }]);
+    const sleepers = `select from pg_stat_activity where datname = current_database() and wait_event = 'PgSleep'`;
+    await eventually(async () => expect(await app.sql(sleepers)).toEqual([]));
+  });
+
+  test('a slow statement keeps a connection for each run', async () => {
+    const text = `select ${trip}, pg_sleep($1) as always`;
+    for (const _ of numbers(12)) expect(partySizes(await burst(readers, text, Array(4).fill(0.003)))).toHaveLength(4);
+  });
+
+  test('a shared trip sees what was just written, and survives a change of its table', async () => {
+    await app.sql('create table shifting as select 7 as value');
+    const text = `select ${trip}, value from shifting where value = $1`;
+    await untilShared(readers, text, '7');
+    await app.sql('alter table shifting alter value type text; insert into shifting values (8), (9)');
+    const answers = await burst(readers, text, ['9', '7', '8']);
+    expect(answers.map(([[, value]]) => value)).toEqual(['9', '7', '8']);
+  });
+});
+
+test('database.queriesPerTrip 1 shares nothing', async () => {
+  const app = await startApp({ domain: [], settings: { database: { queriesPerTrip: 1 } } });
+  try {
+    for (const _ of numbers(40)) {
+      expect(partySizes(await burst(app.provider(Readers), `select ${trip}, $1::int`, numbers(4)))).toHaveLength(4);
+    }
+  } finally {
+    await app.close();
+  }
+});
+
+test('when no connection can be had, all who share a trip are told so after one wait', async () => {
+  const database = { readConnections: 1, maxWaitSeconds: 1, queriesPerTrip: 4 };
+  const app = await startApp({ domain: [], settings: { database } });
+  try {
+    const readers = app.provider(Readers);
+    const text = `select ${trip}, $1::int`;
+    await untilShared(readers, text, 1);
+    const held = await readers.queryPool.connect();
+    const answers = await burst(readers, text, numbers(2)).finally(() => held.release());
+    expect(answers).toMatchObject([{ code: 'unavailable' }, { code: 'unavailable' }]);
+    expect(readers.queryPool.counts.refused).toBe(1);
+  } finally {
+    await app.close();
+  }
+});
+
+test('a pace fills 5 ms, and follows its statement as that slows down and recovers', () => {
+  const pace = new Pace();
+  const seatsAfter = (...timings: number[]) => {
+    for (const milliseconds of timings) pace.record(milliseconds);
+    return pace.seats;
+  };
+  expect([seatsAfter(), seatsAfter(1), seatsAfter(5), seatsAfter(200)]).toEqual([0, 5, 2, 0]);
+  expect(seatsAfter(...Array(30).fill(0.5))).toBe(9);
+});
