@@ -6,6 +6,7 @@ import { requireFreePort } from '../platform/http/listen.js';
 import type { App } from '../wiring/assemble-app.js';
 import { createAppWith } from '../wiring/create-app.js';
 import { profileOf } from './environment.js';
+import { limitHeapGrowth } from './heap-growth.js';
 
 /** How long closing the pools may take, once the requests have had their time. */
 const closingSeconds = 5;
@@ -21,6 +22,7 @@ async function serve(profile: string | undefined): Promise<void> {
   const settings = loadSettings({ profile });
   await requireFreePort(settings.server);
   const app = await createAppWith(settings);
+  limitHeapGrowth();
   try {
     const stopRequested = Promise.race([signalled(), orphanedByNpm(parent)]);
     announce(app, await app.listen());

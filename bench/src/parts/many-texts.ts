@@ -37,6 +37,7 @@ export async function manyTexts(lab: Lab, report: Report): Promise<void> {
     ]),
   );
   report.atMost('Growth of the live heap, MB', (late.heapBytes - early.heapBytes) / 1e6, 3);
+  report.atMost('Keelson under these texts, peak MB', megabytes(late.peakBytes), 200);
   report.atLeast('Prepared statements seen on a connection', late.statements, mostStatements / 2);
   report.atMost('Prepared statements on a connection', late.statements, mostStatements);
   report.atMost('Memory of a connection, late to early', late.bytes / early.bytes, 1.5);
