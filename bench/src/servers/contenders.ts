@@ -9,7 +9,7 @@ import { barePath, builders } from './bare-statements.js';
 
 export interface Contender {
   readonly name: string;
-  readonly kind: 'bare' | 'keelson' | 'keelson as user' | 'peer';
+  readonly kind: 'bare' | 'keelson' | 'keelson as user' | 'keelson unshared' | 'peer';
   readonly server: Server;
   readonly call: (query: QueryName, id: number) => Call;
   /** Takes the rows out of an answer that is more than their array. */
@@ -19,6 +19,7 @@ export interface Contender {
 export async function startContenders(lab: Lab, dataset: Dataset): Promise<Contender[]> {
   const bare = await lab.server('bench/dist/servers/bare.js', dataset);
   const { server, tokens } = await lab.keelson(dataset);
+  const unshared = await lab.keelson(dataset, { KEELSON_DATABASE__QUERIES_PER_TRIP: '1' });
   const asking = (token: string) => (query: QueryName, id: number) => ({
     path: '/api/query',
     body: { query: queries[query].text, params: { id } },
@@ -33,6 +34,7 @@ export async function startContenders(lab: Lab, dataset: Dataset): Promise<Conte
     })),
     { name: 'Keelson', kind: 'keelson', server, call: asking(tokens.power) },
     { name: 'Keelson as `user`', kind: 'keelson as user', server, call: asking(tokens.user) },
+    { name: 'Keelson, no shared trips', kind: 'keelson unshared', server: unshared.server, call: asking(tokens.power) },
     ...(lab.options.peers ? await startPeers(lab, dataset) : []),
   ];
 }

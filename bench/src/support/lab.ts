@@ -62,16 +62,17 @@ export class Lab {
     return dataset;
   }
 
-  async server(script: string, { url }: Dataset, more: Pick<Launch, 'args' | 'nodeFlags'> = {}): Promise<Server> {
+  async server(script: string, { url }: Dataset, more: Partial<Launch> = {}): Promise<Server> {
     const server = await Server.start({ script, databaseUrl: url, logFile: join(this.logFolder, 'log'), ...more });
     this.undo.push(() => server.stop());
     return server;
   }
 
-  async keelson(dataset: Dataset): Promise<Keelson> {
+  async keelson(dataset: Dataset, variables?: NodeJS.ProcessEnv): Promise<Keelson> {
     const { cpuProf } = this.options;
     const nodeFlags = cpuProf ? ['--cpu-prof', `--cpu-prof-dir=${cpuProf}`] : [];
-    const server = await this.server(keelsonScript, dataset, { args: ['serve', '--profile', 'prod'], nodeFlags });
+    const args = ['serve', '--profile', 'prod'];
+    const server = await this.server(keelsonScript, dataset, { args, nodeFlags, variables });
     return { server, tokens: { power: await this.logIn(server, 'power'), user: await this.logIn(server, 'user') } };
   }
 

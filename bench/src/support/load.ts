@@ -2,12 +2,12 @@ import { deepStrictEqual } from 'node:assert';
 import type { Contender } from '../servers/contenders.js';
 import { encode, onConnections } from './connection.js';
 import type { Dataset } from './dataset.js';
-import { percentile, range } from './measure.js';
+import { range } from './measure.js';
 import { expectedRows, queries, type QueryName } from './queries.js';
 
 export interface Round {
   readonly perSecond: number;
-  readonly p99: number;
+  readonly latencies: readonly number[];
   /** CPU time for each request, in microseconds. */
   readonly node: number;
   readonly postgres: number;
@@ -59,7 +59,7 @@ export class Load {
     const count = latencies.length;
     return {
       perSecond: (count / elapsed) * 1000,
-      p99: percentile(latencies, 0.99),
+      latencies,
       node: node / count,
       postgres: postgres / count,
     };

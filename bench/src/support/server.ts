@@ -13,6 +13,7 @@ export interface Launch {
   readonly args?: readonly string[];
   readonly nodeFlags?: readonly string[];
   readonly databaseUrl: string;
+  readonly variables?: NodeJS.ProcessEnv;
   /** Takes standard output, so that logging has its real cost. */
   readonly logFile: string;
 }
@@ -32,11 +33,11 @@ export class Server {
     readonly port: number,
   ) {}
 
-  static async start({ script, args = [], nodeFlags = [], databaseUrl, logFile }: Launch): Promise<Server> {
+  static async start({ script, args = [], nodeFlags = [], databaseUrl, variables, logFile }: Launch): Promise<Server> {
     const port = await freePort();
     const log = openSync(logFile, 'a');
     const child = fork(script, args, {
-      env: { ...environment(databaseUrl), PORT: String(port) },
+      env: { ...environment(databaseUrl), ...variables, PORT: String(port) },
       execArgv: ['--import', new URL('probe.js', import.meta.url).href, ...nodeFlags],
       stdio: ['ignore', log, 'inherit', 'ipc'],
     });
