@@ -1,6 +1,6 @@
 import { entityLabel, memberLabel, pluralLabel, type LookUp } from '../catalog/labels.js';
+import { isRequired } from '../catalog/member-columns.js';
 import type { EntityModel, Field, Relation } from '../catalog/model.js';
-import { isRequired } from '../services/mutate/read-operation.js';
 import type { CallerView } from './caller-view.js';
 import type {
   EntityDescription,

@@ -1,5 +1,5 @@
+import { columnsOf, isRequired } from '../../catalog/member-columns.js';
 import type { EntityModel, Field, Member, Operator, Relation } from '../../catalog/model.js';
-import { columnsOf, isRequired } from '../../services/mutate/read-operation.js';
 import type { CallerView } from '../caller-view.js';
 import type { JsonSchema } from '../json-schema.js';
 import { listOf, objectOf, orNull, type Components } from './components.js';

@@ -1,12 +1,12 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type pg from 'pg';
 import { Catalog } from '../../catalog/catalog.js';
+import { columnsOf } from '../../catalog/member-columns.js';
 import type { EntityModel, Member, Operator } from '../../catalog/model.js';
 import { may, mayReadMember, type Roles } from '../../catalog/permissions.js';
 import { Database } from '../../platform/database/database.js';
 import { databaseError } from '../../platform/database/failures.js';
 import { message, type Message, type ProblemCode } from '../../platform/errors/problem.js';
-import { columnsOf } from './read-operation.js';
 
 /** A refusal by the database, in the caller's names. */
 export interface Violation {

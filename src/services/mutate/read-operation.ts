@@ -1,3 +1,4 @@
+import { columnsOf, isRequired } from '../../catalog/member-columns.js';
 import {
   operators,
   type EntityModel,
@@ -152,19 +153,7 @@ export class OperationReader {
   }
 }
 
-/** The columns of the entity's own table that a member stands for. */
-export function columnsOf(member: Member): string[] {
-  if (member.kind === 'field') return [member.column];
-  return member.link.kind === 'outgoing' ? member.link.on.map((pair) => pair.near) : [];
-}
-
 function isFilled(member: Member, filled: readonly string[]): boolean {
   const columns = columnsOf(member);
   return columns.length > 0 && columns.every((name) => filled.includes(name));
-}
-
-export function isRequired(entity: EntityModel, member: Member): boolean {
-  const hasDefault = (name: string): boolean =>
-    entity.fields.some((field) => field.column === name && field.hasDefault);
-  return !member.nullable && !columnsOf(member).every(hasDefault);
 }

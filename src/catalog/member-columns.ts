@@ -1,0 +1,13 @@
+import type { EntityModel, Member } from './model.js';
+
+/** The columns of the entity's own table that a member stands for. */
+export function columnsOf(member: Member): string[] {
+  if (member.kind === 'field') return [member.column];
+  return member.link.kind === 'outgoing' ? member.link.on.map((pair) => pair.near) : [];
+}
+
+export function isRequired(entity: EntityModel, member: Member): boolean {
+  const hasDefault = (name: string): boolean =>
+    entity.fields.some((field) => field.column === name && field.hasDefault);
+  return !member.nullable && !columnsOf(member).every(hasDefault);
+}
