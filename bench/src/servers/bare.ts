@@ -1,4 +1,4 @@
-// The limit to compare with: no framework, no login, no checks, no log, and prepared statements written by hand.
+// The server to compare with: no framework, no login, no checks, no log, and prepared statements written by hand.
 import { createServer } from 'node:http';
 import pg from 'pg';
 import { answers } from './bare-statements.js';
