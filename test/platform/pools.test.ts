@@ -33,6 +33,20 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
     await expect(readers.rows(statement(`insert into notes values (1)`))).rejects.toMatchObject({ code: '25006' });
   });
 
+  test('a read ends at its time limit, and its connection serves the next', async () => {
+    const hasty = await app.another({
+      settings: { database: { pooler, readConnections: 1 }, query: { timeoutSeconds: 0.5 } },
+    });
+    try {
+      const read = (text: string) => hasty.provider(Readers).rows(statement(text));
+      const backend = await read('select pg_backend_pid()');
+      await expect(read('select pg_sleep(3600)')).rejects.toMatchObject({ code: '57014' });
+      expect(await read('select pg_backend_pid()')).toEqual(backend);
+    } finally {
+      await hasty.close();
+    }
+  });
+
   test('an abandoned read stops in the database', async () => {
     let gone = false;
     const outcome = readers

@@ -63,6 +63,14 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
     await eventually(async () => expect(await app.sql(sleepers)).toEqual([]));
   });
 
+  test('a statement that becomes slow stops sharing after two trips', async () => {
+    const text = `select ${trip}, pg_sleep($1) as lately`;
+    await untilShared(readers, text, 0);
+    const slowly = () => burst(readers, text, Array(4).fill(0.02));
+    for (const _ of numbers(2)) await slowly();
+    expect(partySizes(await slowly())).toEqual([1, 1, 1, 1]);
+  });
+
   test('a slow statement keeps a connection for each run', async () => {
     const text = `select ${trip}, pg_sleep($1) as always`;
     for (const _ of numbers(12)) expect(partySizes(await burst(readers, text, Array(4).fill(0.003)))).toHaveLength(4);
@@ -100,6 +108,25 @@ test('when no connection can be had, all who share a trip are told so after one 
     const answers = await burst(readers, text, numbers(2)).finally(() => held.release());
     expect(answers).toMatchObject([{ code: 'unavailable' }, { code: 'unavailable' }]);
     expect(readers.queryPool.counts.refused).toBe(1);
+  } finally {
+    await app.close();
+  }
+});
+
+test('each run of a shared trip takes a place in the queue', async () => {
+  const database = { readConnections: 1, maxWaiting: 8, queriesPerTrip: 4 };
+  const app = await startApp({ domain: [], settings: { database } });
+  try {
+    const readers = app.provider(Readers);
+    const text = `select ${trip}, $1::int`;
+    await untilShared(readers, text, 1);
+    const held = await readers.queryPool.connect();
+    const answers = burst(readers, text, numbers(40));
+    const { waitingRequests } = readers.queryPool;
+    held.release();
+    expect(waitingRequests).toBe(8);
+    expect((await answers).filter(({ code }) => code === 'unavailable')).toHaveLength(32);
+    expect(readers.queryPool.waitingRequests).toBe(0);
   } finally {
     await app.close();
   }

@@ -23,6 +23,8 @@ export class ConnectionPool extends pg.Pool {
   readonly name: string;
   readonly counts = { granted: 0, refused: 0 };
   private readonly maxWaiting: number;
+  /** Requests that wait for a connection which another has asked for. */
+  private companions = 0;
 
   constructor({ url, name, size, setup, types }: PoolOptions, settings: Settings['database'], log: Log) {
     super({
@@ -49,6 +51,22 @@ export class ConnectionPool extends pg.Pool {
     );
   }
 
+  get waitingRequests(): number {
+    return this.waitingCount + this.companions;
+  }
+
+  /** One connection for so many requests, each of which takes a place in the queue. */
+  async connectFor(requests: number): Promise<pg.PoolClient> {
+    const companions = this.isQueueFull() ? 0 : requests - 1;
+    const connecting = this.connect();
+    this.companions += companions;
+    try {
+      return await connecting;
+    } finally {
+      this.companions -= companions;
+    }
+  }
+
   override connect(): Promise<pg.PoolClient>;
   override connect(callback: Connected): void;
   override connect(callback?: Connected): Promise<pg.PoolClient> | void {
@@ -57,7 +75,7 @@ export class ConnectionPool extends pg.Pool {
         this.connect((error, client) => (client ? resolve(client) : reject(error ?? unavailable(undefined)))),
       );
     }
-    if (this.waitingCount - this.idleCount >= this.maxWaiting) {
+    if (this.isQueueFull()) {
       this.counts.refused++;
       return callback(unavailable(new Error('Too many requests wait for a connection.')), undefined, () => undefined);
     }
@@ -65,6 +83,10 @@ export class ConnectionPool extends pg.Pool {
       this.counts[error ? 'refused' : 'granted']++;
       callback(error && unavailable(error), client, release);
     });
+  }
+
+  private isQueueFull(): boolean {
+    return this.waitingRequests - this.idleCount >= this.maxWaiting;
   }
 }
 

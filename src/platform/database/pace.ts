@@ -1,6 +1,6 @@
 import type { Statement } from './statement.js';
 
-/** The most of the database's time that a shared trip should take, and so the most that sharing adds to an answer. */
+/** How much of the database's time a shared trip is meant to take. */
 const budgetMilliseconds = 5;
 const tripsForEachTiming = 16;
 /** Of a new timing, against all those before it. */
@@ -25,6 +25,11 @@ export class Pace {
   /** Counts a trip, and tells whether to time it. */
   countTrip(): boolean {
     return ++this.trips % tripsForEachTiming === 0;
+  }
+
+  /** A shared trip that seems slow has the next one timed. Node may only have been busy, so it is no timing itself. */
+  notice(tripMilliseconds: number): void {
+    if (tripMilliseconds > 5 * budgetMilliseconds) this.trips = -1;
   }
 
   record(milliseconds: number): void {

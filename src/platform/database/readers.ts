@@ -28,7 +28,7 @@ export class Readers {
   private readonly watch = new ReadWatch();
   private readonly trips: SharedTrips;
   /** Behind a pooler nothing may stay on a connection, so each query brings its settings in a transaction. */
-  private readonly beginQuery: string | undefined;
+  private readonly beginQuery: readonly string[] | undefined;
   private readonly beginExport: string;
 
   constructor(url: string, { database, query }: Settings, log: Log, namePrefix = '') {
@@ -46,9 +46,9 @@ export class Readers {
     this.queryPool = pool('query', database.readConnections, database.pooler ? formatSettings : session(forQueries));
     this.exportPool = pool('export', database.exportConnections, formatSettings);
     this.statements = new PreparedStatements(database.pooler ? 0 : database.preparedStatements);
-    this.trips = new SharedTrips(database.queriesPerTrip, (statements, options) => this.send(statements, options));
+    this.trips = new SharedTrips(database.queriesPerTrip, this.send.bind(this));
     this.beginQuery = database.pooler ? begin(forQueries) : undefined;
-    this.beginExport = begin(forExports);
+    this.beginExport = begin(forExports).join('; ');
   }
 
   get pools(): ConnectionPool[] {
@@ -97,8 +97,8 @@ export class Readers {
     this.watch.close();
   }
 
-  private async send(statements: Trip, options: ReadOptions): Promise<TextRow[][]> {
-    const client = await this.queryPool.connect();
+  private async send(statements: Trip, requests: number, options: ReadOptions): Promise<TextRow[][]> {
+    const client = await this.queryPool.connectFor(requests);
     const read = this.watch.begin(client, options);
     let broken = false;
     try {
@@ -132,16 +132,20 @@ function session(settings: readonly string[]): string {
   return [formatSettings, ...assignments, noticeClosedConnection('session')].join('; ');
 }
 
-function begin(settings: readonly string[]): string {
+function begin(settings: readonly string[]): string[] {
   const assignments = settings.map((setting) => `set local ${setting}`);
-  return ['begin read only', ...assignments, noticeClosedConnection('transaction')].join('; ');
+  return ['begin read only', ...assignments, noticeClosedConnection('transaction')];
 }
 
-async function inTransaction(client: pg.PoolClient, begin: string, statements: Trip): Promise<TextRow[][]> {
+const withoutValues = (text: string): Statement => ({ text, values: [] });
+
+/** The whole transaction is one round trip, unless it fails: the server then skips its rollback too. */
+async function inTransaction(client: pg.PoolClient, begin: readonly string[], statements: Trip): Promise<TextRow[][]> {
   try {
-    await client.query(begin);
-    return await roundTrip(client, statements);
-  } finally {
+    const results = await roundTrip(client, [...begin.map(withoutValues), ...statements, withoutValues('rollback')]);
+    return results.slice(begin.length, -1);
+  } catch (error) {
     await client.query('rollback');
+    throw error;
   }
 }

@@ -6,7 +6,7 @@ import type { ReadOptions } from './read-watch.js';
 import type { Statement, TextRow } from './statement.js';
 
 export type Trip = readonly [Statement, ...Statement[]];
-type Send = (statements: Trip, options: ReadOptions) => Promise<TextRow[][]>;
+type Send = (statements: Trip, requests: number, options: ReadOptions) => Promise<TextRow[][]>;
 
 interface Passenger {
   readonly statement: Statement;
@@ -64,8 +64,12 @@ export class SharedTrips {
     if (others.length === 0) return first.resolve(this.alone(pace, first.statement, first.options));
 
     const statements: Trip = [first.statement, ...others.map(({ statement }) => statement)];
+    const departed = performance.now();
     this.travel(pace, statements, { maxBytes: first.options.maxBytes, maxMilliseconds: patienceMilliseconds }).then(
-      (results) => party.forEach(({ resolve }, index) => resolve(results[index] ?? [])),
+      (results) => {
+        pace.notice(performance.now() - departed);
+        party.forEach(({ resolve }, index) => resolve(results[index] ?? []));
+      },
       (error: unknown) => this.disband(pace, party, error),
     );
   }
@@ -84,9 +88,10 @@ export class SharedTrips {
   }
 
   private travel(pace: Pace, statements: Trip, options: ReadOptions): Promise<TextRow[][]> {
-    if (!pace.countTrip()) return this.send(statements, options);
-    return this.send([...statements, stopwatch], options).then((results) => {
-      pace.record(Number(results.pop()?.[0]?.[0]) / statements.length);
+    const requests = statements.length;
+    if (!pace.countTrip()) return this.send(statements, requests, options);
+    return this.send([...statements, stopwatch], requests, options).then((results) => {
+      pace.record(Number(results.pop()?.[0]?.[0]) / requests);
       return results;
     });
   }

@@ -79,7 +79,7 @@ export class Metrics {
       ]),
     );
     this.sampled(Gauge, 'pool_waiting', 'Requests that wait for a connection.', ['pool'], () =>
-      pools.map(({ name: pool, waitingCount }) => [{ pool }, waitingCount]),
+      pools.map(({ name: pool, waitingRequests }) => [{ pool }, waitingRequests]),
     );
     this.sampled(Counter, 'pool_requests_total', 'Requests for a connection.', ['pool', 'result'], () =>
       pools.flatMap(({ name: pool, counts }) => [
