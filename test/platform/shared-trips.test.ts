@@ -86,50 +86,43 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
   });
 });
 
-test('database.queriesPerTrip 1 shares nothing', async () => {
-  const app = await startApp({ domain: [], settings: { database: { queriesPerTrip: 1 } } });
-  try {
-    for (const _ of numbers(40)) {
-      expect(partySizes(await burst(app.provider(Readers), `select ${trip}, $1::int`, numbers(4)))).toHaveLength(4);
-    }
-  } finally {
-    await app.close();
-  }
-});
+describe('with settings of its own', () => {
+  const text = `select ${trip}, $1::int`;
+  let app: TestApp;
+  afterEach(() => app.close());
 
-test('when no connection can be had, all who share a trip are told so after one wait', async () => {
-  const database = { readConnections: 1, maxWaitSeconds: 1, queriesPerTrip: 4 };
-  const app = await startApp({ domain: [], settings: { database } });
-  try {
-    const readers = app.provider(Readers);
-    const text = `select ${trip}, $1::int`;
+  async function readersWith(database: object) {
+    app = await startApp({ domain: [], settings: { database } });
+    return app.provider(Readers);
+  }
+
+  async function withOnlyConnectionHeld(database: object) {
+    const readers = await readersWith({ readConnections: 1, queriesPerTrip: 4, ...database });
     await untilShared(readers, text, 1);
-    const held = await readers.queryPool.connect();
+    return { readers, held: await readers.queryPool.connect() };
+  }
+
+  test('database.queriesPerTrip 1 shares nothing', async () => {
+    const readers = await readersWith({ queriesPerTrip: 1 });
+    for (const _ of numbers(40)) expect(partySizes(await burst(readers, text, numbers(4)))).toHaveLength(4);
+  });
+
+  test('when no connection can be had, all who share a trip are told so after one wait', async () => {
+    const { readers, held } = await withOnlyConnectionHeld({ maxWaitSeconds: 1 });
     const answers = await burst(readers, text, numbers(2)).finally(() => held.release());
     expect(answers).toMatchObject([{ code: 'unavailable' }, { code: 'unavailable' }]);
     expect(readers.queryPool.counts.refused).toBe(1);
-  } finally {
-    await app.close();
-  }
-});
+  });
 
-test('each run of a shared trip takes a place in the queue', async () => {
-  const database = { readConnections: 1, maxWaiting: 8, queriesPerTrip: 4 };
-  const app = await startApp({ domain: [], settings: { database } });
-  try {
-    const readers = app.provider(Readers);
-    const text = `select ${trip}, $1::int`;
-    await untilShared(readers, text, 1);
-    const held = await readers.queryPool.connect();
+  test('each run of a shared trip takes a place in the queue', async () => {
+    const { readers, held } = await withOnlyConnectionHeld({ maxWaiting: 8 });
     const answers = burst(readers, text, numbers(40));
     const { waitingRequests } = readers.queryPool;
     held.release();
     expect(waitingRequests).toBe(8);
     expect((await answers).filter(({ code }) => code === 'unavailable')).toHaveLength(32);
     expect(readers.queryPool.waitingRequests).toBe(0);
-  } finally {
-    await app.close();
-  }
+  });
 });
 
 test('a pace fills 5 ms, and follows its statement as that slows down and recovers', () => {
