@@ -18,7 +18,7 @@ const partySizes = (answers) => {
 
 async function untilShared(readers: Readers, text: string, value: unknown) {
   await eventually(async () => {
-    for (const _ of numbers(8)) await burst(readers, text, Array(4).fill(value));
+    for (let round = 0; round < 8; round++) await burst(readers, text, Array(4).fill(value));
     expect(partySizes(await burst(readers, text, Array(9).fill(value)))).toEqual([4, 4, 1]);
   });
 }
@@ -37,7 +37,7 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
     const text = `select ${trip}, n from generate_series(1, $1::int) n`;
     await untilShared(readers, text, 1);
     // Past the next trip that is timed, and so brings one more result than it has runs.
-    for (const _ of numbers(20)) {
+    for (let round = 0; round < 20; round++) {
       const answers = await burst(readers, text, [2, 0, 3, 0]);
       expect(answers.map((rows) => rows.map(([, n]) => n).join())).toEqual(['1,2', '', '1,2,3', '']);
     }
@@ -67,13 +67,14 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
     const text = `select ${trip}, pg_sleep($1) as lately`;
     await untilShared(readers, text, 0);
     const slowly = () => burst(readers, text, Array(4).fill(0.02));
-    for (const _ of numbers(2)) await slowly();
+    for (let round = 0; round < 2; round++) await slowly();
     expect(partySizes(await slowly())).toEqual([1, 1, 1, 1]);
   });
 
   test('a slow statement keeps a connection for each run', async () => {
     const text = `select ${trip}, pg_sleep($1) as always`;
-    for (const _ of numbers(12)) expect(partySizes(await burst(readers, text, Array(4).fill(0.003)))).toHaveLength(4);
+    for (let round = 0; round < 12; round++)
+      expect(partySizes(await burst(readers, text, Array(4).fill(0.003)))).toHaveLength(4);
   });
 
   test('a shared trip sees what was just written, and survives a change of its table', async () => {
@@ -104,7 +105,7 @@ describe('with settings of its own', () => {
 
   test('database.queriesPerTrip 1 shares nothing', async () => {
     const readers = await readersWith({ queriesPerTrip: 1 });
-    for (const _ of numbers(40)) expect(partySizes(await burst(readers, text, numbers(4)))).toHaveLength(4);
+    for (let round = 0; round < 40; round++) expect(partySizes(await burst(readers, text, numbers(4)))).toHaveLength(4);
   });
 
   test('when no connection can be had, all who share a trip are told so after one wait', async () => {
