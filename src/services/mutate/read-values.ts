@@ -14,13 +14,12 @@ export function readCell(field: Field, input: unknown, at: Path, complain: Compl
   let reading = readFieldValue(field, input);
   if (reading.ok && field.check && input !== null) {
     const shown = field.type === 'json' || field.type === 'binary' ? input : reading.value;
-    // zod is several times quicker when it is not asked for our messages.
-    const checked = field.check.safeParse(shown);
-    for (const error of checked.success ? [] : (check(field.check, shown).errors ?? [])) {
+    const checked = check(field.check, shown);
+    for (const error of checked.errors ?? []) {
       const reason = error.path ? message('check.at', { path: error.path, reason: error.message }) : error.message;
       complain([...at, field.name], error.code, reason);
     }
-    if (checked.success && checked.data !== shown) reading = readFieldValue(field, checked.data);
+    if (!checked.errors && checked.value !== shown) reading = readFieldValue(field, checked.value);
   }
   if (reading.ok) return toCell(reading.value);
   complain([...at, field.name], input === null ? 'required' : 'invalid', reading.reason);
