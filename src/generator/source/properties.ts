@@ -64,8 +64,6 @@ export interface RelationDescription {
   readonly inverse?: string;
   readonly nullable?: boolean;
   readonly options?: Options;
-  /** Those that it needs on the class. */
-  readonly classDecorators?: readonly Decorator[];
   readonly comment?: string;
 }
 
