@@ -62,7 +62,11 @@ export class Lab {
     return dataset;
   }
 
-  async server(script: string, { url }: Dataset, more: Partial<Launch> = {}): Promise<Server> {
+  async server(
+    script: string,
+    { url }: Dataset,
+    more: Pick<Launch, 'args' | 'nodeFlags' | 'variables'> = {},
+  ): Promise<Server> {
     const server = await Server.start({ script, databaseUrl: url, logFile: join(this.logFolder, 'log'), ...more });
     this.undo.push(() => server.stop());
     return server;

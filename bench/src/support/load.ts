@@ -1,6 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
 import type { Contender } from '../servers/contenders.js';
-import { encode, onConnections } from './connection.js';
+import { connectionCount, encode, onConnections } from './connection.js';
 import type { Dataset } from './dataset.js';
 import { range } from './measure.js';
 import { expectedRows, queries, type QueryName } from './queries.js';
@@ -40,14 +40,12 @@ export class Load {
     const [nodeBefore, postgresBefore] = [await server.usage(), await this.dataset.cpuMicroseconds()];
     const latencies: number[] = [];
     const lastAnswers: Answer[] = [];
-    let count = 0;
     const began = performance.now();
     await onConnections(server.port, async (connection) => {
       for (let turn = 0; ; turn++) {
         const [id, sent] = [randomId(this.query), performance.now()];
         const body = await connection.send(this.requests[id - 1] as Buffer);
         const now = performance.now();
-        count++;
         // The first includes the opening of the connection.
         if (turn > 0) latencies.push(now - sent);
         if (now - began > seconds * 1000) return void lastAnswers.push([id, body]);
@@ -59,6 +57,7 @@ export class Load {
     for (const [pid, used] of await this.dataset.cpuMicroseconds()) postgres += used - (postgresBefore.get(pid) ?? 0);
     for (const answer of lastAnswers) await compare(this.contender, this.query, this.dataset, answer);
 
+    const count = latencies.length + connectionCount;
     return {
       perSecond: (count / elapsed) * 1000,
       latencies,
