@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { readMigrations, type MigrationFile } from '../platform/database/migrations/migration-files.js';
+import { readHistories, type Migration, type MigrationFolders } from '../platform/database/migrations/histories.js';
 import { StartupError } from '../platform/errors/startup-error.js';
+import { packageRoot } from '../platform/package-root.js';
 import { nextStamp } from './migration/migration-text.js';
 import { wordsOf } from './names.js';
 
@@ -30,12 +31,18 @@ export class Project {
     return join(this.root, 'migrations');
   }
 
-  migrations(): MigrationFile[] {
-    return readMigrations(this.migrationsFolder);
+  get migrationFolders(): MigrationFolders {
+    return { folder: this.migrationsFolder, packageFolder: join(packageRoot, 'migrations') };
+  }
+
+  /** Keelson's and the application's, in the order in which they run. */
+  migrations(): Migration[] {
+    return readHistories(this.migrationFolders);
   }
 
   newMigrationPath(words: readonly string[]): string {
-    return `migrations/${nextStamp(this.migrations())}-${words.join('-')}.sql`;
+    const own = this.migrations().filter(({ ofDependency }) => !ofDependency);
+    return `migrations/${nextStamp(own)}-${words.join('-')}.sql`;
   }
 
   newEntityPath(name: string): string {

@@ -11,7 +11,7 @@ const firstOwnStamp = '20260103';
 
 /** What an application has added stays out of a copy, so that its entities cannot clash with those of a test. */
 function isTheApplications(path: string): boolean {
-  if (/^migrations\/.*\.sql$/.test(path)) return basename(path) > firstOwnStamp;
+  if (/^migrations\/.*\.sql$/.test(path)) return basename(path) > firstOwnStamp && !path.endsWith('.keelson.sql');
   return /^(src|dist)\/domain\/(?!example(\/|$))/.test(path) || path === 'config/local.yaml';
 }
 

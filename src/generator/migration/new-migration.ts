@@ -48,6 +48,6 @@ export async function compareOn(
   project: Project,
   entities: readonly EntityMetadata[],
 ): Promise<Comparison> {
-  await new Migrator({ url, profile: 'prod', folder: project.migrationsFolder, log: { info: () => undefined } }).up();
+  await new Migrator({ url, profile: 'prod', ...project.migrationFolders, log: { info: () => undefined } }).up();
   return withConnection(url, (client) => compareWithMigrated(client, entities, project.migrations()));
 }

@@ -3,14 +3,14 @@ import type { Logger } from 'pino';
 import type { Umzug } from 'umzug';
 import { StartupError } from '../../errors/startup-error.js';
 import { withConnection } from '../connect.js';
+import { type MigrationFolders, readHistories } from './histories.js';
 import { Ledger, type LedgerEntry } from './ledger.js';
-import { type MigrationFile, readMigrations } from './migration-files.js';
+import type { MigrationFile } from './migration-files.js';
 import { refuseTableClashes } from './table-clashes.js';
 
-export interface MigratorOptions {
+export interface MigratorOptions extends MigrationFolders {
   readonly url: string;
   readonly profile: string;
-  readonly folder: string;
   readonly log: Pick<Logger, 'info'>;
 }
 
@@ -19,6 +19,7 @@ export interface MigrationStatus {
   /** `skipped`: for other profiles. `edited` and `missing`: applied, and its file has since changed or gone. */
   readonly state: 'applied' | 'pending' | 'skipped' | 'edited' | 'missing';
   readonly appliedAt?: Date;
+  readonly ofDependency: boolean;
 }
 
 type Direction = 'up' | 'down';
@@ -28,7 +29,7 @@ export class Migrator {
 
   /** Applies what is pending, and returns the names of those that this call applied. */
   async up(): Promise<string[]> {
-    const files = readMigrations(this.options.folder);
+    const files = readHistories(this.options);
     return this.connected(async (client, ledger) => {
       const applied = await ledger.locked(async () => {
         const entries = await ledger.entries();
@@ -46,9 +47,14 @@ export class Migrator {
     });
   }
 
-  /** Reverts the migration applied last, of those whose file is still there, and returns its name in a list. */
-  async down(): Promise<string[]> {
-    const files = readMigrations(this.options.folder);
+  /**
+   * Reverts the migration applied last, of those whose file is still there, and returns its name in a list.
+   * Where Keelson is a dependency, its migrations are reverted only when asked for with `keelson`.
+   */
+  async down({ keelson = false }: { readonly keelson?: boolean } = {}): Promise<string[]> {
+    const files = readHistories(this.options).filter((file) =>
+      keelson ? file.history === 'keelson' : !file.ofDependency,
+    );
     return this.connected(async (client, ledger) => {
       const applied = await ledger.entries();
       const inOrderApplied = applied.flatMap(({ name }) => files.filter((file) => file.name === name));
@@ -56,13 +62,20 @@ export class Migrator {
     });
   }
 
+  /** Those whose file is gone, and then the others in the order in which a new database gets them. */
   async status(): Promise<MigrationStatus[]> {
-    const files = readMigrations(this.options.folder);
+    const files = readHistories(this.options);
     const entries = await this.connected((_client, ledger) => ledger.entries());
-    return [...new Set([...files, ...entries].map(({ name }) => name))].sort().map((name) => {
+    const missing = entries.filter((entry) => !files.some(({ name }) => name === entry.name));
+    return [...missing, ...files].map(({ name }) => {
       const file = files.find((candidate) => candidate.name === name);
       const appliedAt = entries.find((entry) => entry.name === name)?.appliedAt;
-      return { name, state: file ? this.stateOf(file, entries) : 'missing', appliedAt };
+      return {
+        name,
+        state: file ? this.stateOf(file, entries) : 'missing',
+        appliedAt,
+        ofDependency: file?.ofDependency ?? false,
+      };
     });
   }
 
