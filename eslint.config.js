@@ -5,15 +5,32 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** The folders of src/, lowest first. A folder imports only from those before it. */
-const layers = ['platform', 'auth', 'catalog', 'query', 'services', 'tables', 'description', 'generator', 'domain'];
-const wiring = ['./src/cli', './src/wiring', './src/main.ts', './src/app.module.ts', './src/index.ts'];
+const layers = ['platform', 'auth', 'catalog', 'query', 'services', 'tables', 'description', 'generator'];
+const wiring = ['./src/cli', './src/wiring', './src/testing', './src/main.ts', './src/app.module.ts', './src/index.ts'];
+
+/** The package's own name leads to the sources, so that the layer rule sees such an import and needs no build. */
+const alias = {
+  keelson$: [`${import.meta.dirname}/src/index.ts`],
+  'keelson/testing$': [`${import.meta.dirname}/src/testing/index.ts`],
+};
 
 const zones = [
   ...layers.map((layer, level) => ({
     target: `./src/${layer}`,
-    from: [...layers.slice(level + 1).map((higher) => `./src/${higher}`), ...wiring],
+    from: [...layers.slice(level + 1).map((higher) => `./src/${higher}`), ...wiring, './src/domain'],
     message: `src/${layer} may import only from the folders below it.`,
   })),
+  {
+    target: './src/domain',
+    from: wiring.filter((path) => path !== './src/index.ts'),
+    message: "Import from 'keelson'.",
+  },
+  {
+    target: './src/domain/example',
+    from: './src',
+    except: ['./domain', './index.ts'],
+    message: "The example uses the package as any application does: import from 'keelson'.",
+  },
   { target: './src/query/syntax', from: ['./src/query/plan', './src/query/sql'] },
   { target: './src/query/plan', from: './src/query/sql' },
 ];
@@ -39,7 +56,7 @@ export default defineConfig(
     settings: {
       'import-x/extensions': ['.ts', '.tsx'],
       'import-x/parsers': { '@typescript-eslint/parser': ['.ts', '.tsx'] },
-      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.tsx', '.js'] } })],
+      'import-x/resolver-next': [createNodeResolver({ alias, extensionAlias: { '.js': ['.ts', '.tsx', '.js'] } })],
     },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

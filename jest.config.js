@@ -9,7 +9,12 @@ export default {
   // Browser tests need Chromium, and system tests need nginx, PgBouncer or the network: each has its own command.
   testPathIgnorePatterns: [browserTests, '<rootDir>/test/system/'],
   extensionsToTreatAsEsm: ['.ts', '.tsx'],
-  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  moduleNameMapper: {
+    // Tests run src/, so the package's own name must lead there too: dist/ would be a second copy of every class.
+    '^keelson$': '<rootDir>/src/index.ts',
+    '^keelson/testing$': '<rootDir>/src/testing/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
   // Transpiles only; `npm run check` checks the types.
   transform: { '\\.tsx?$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.jest.json' }] },
   globalSetup: '<rootDir>/test/support/start-postgres.js',

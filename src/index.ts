@@ -1,11 +1,30 @@
-export { StartupError } from './platform/errors/startup-error.js';
-export type { App } from './wiring/assemble-app.js';
-export { createApp, type AppOptions } from './wiring/create-app.js';
+// What `import … from 'keelson'` gives. Every domain file loads this, so it must not load the server's heavy parts.
 
-// For the entities, methods, functions and controllers that are given to `createApp` as its `domain`.
-export type { Caller } from './auth/caller.js';
-export { CurrentCaller } from './auth/current-caller.js';
+// Entities, rules, methods, hooks and query functions.
 export * from './catalog/index.js';
-export { Allow, Public } from './platform/http/access.js';
 export * from './query/index.js';
 export * from './services/index.js';
+export type { Operator } from './catalog/model.js';
+export { ChangeEvent } from './services/change-log/change-event.entity.js';
+export { Authority } from './services/users/authority.entity.js';
+
+// Controllers.
+export type { Caller } from './auth/caller.js';
+export { CurrentCaller } from './auth/current-caller.js';
+export { validated } from './platform/errors/validation.js';
+export { Allow, Public, type Requirement } from './platform/http/access.js';
+
+// Errors.
+export type { FieldError, Message, ProblemCode, ProblemDetails } from './platform/errors/problem.js';
+export { StartupError } from './platform/errors/startup-error.js';
+
+// What a provider can inject.
+export { Settings, type SettingsOverrides } from './platform/config/settings.js';
+export { Database, type TransactionOptions } from './platform/database/database.js';
+export type { Transaction } from './platform/database/transaction.js';
+export { Translator } from './platform/i18n/translator.js';
+export { Log, tap } from './platform/logging/log.js';
+
+// Starting the application from a program.
+export type { App } from './wiring/assemble-app.js';
+export { createApp, type AppOptions } from './wiring/create-app.js';

@@ -12,7 +12,13 @@ const compilerOptions = {
   useDefineForClassFields: false,
 };
 
+const entryPoints = new Map([
+  ['keelson', '../../src/index.ts'],
+  ['keelson/testing', '../../src/testing/index.ts'],
+]);
+
 export function resolve(specifier, context, next) {
+  if (entryPoints.has(specifier)) return next(new URL(entryPoints.get(specifier), import.meta.url).href, context);
   const source = specifier.startsWith('.') && new URL(specifier.replace(/\.js$/, '.ts'), context.parentURL);
   return source && source.href.endsWith('.ts') && existsSync(source)
     ? { url: source.href, shortCircuit: true }

@@ -1,6 +1,6 @@
+import { Access, ROLE_POWER_USER, ROLE_USER, Validate } from 'keelson';
 import { Column, Entity, Index, ManyToOne, PrimaryGeneratedColumn, VersionColumn, type Relation } from 'typeorm';
 import { z } from 'zod';
-import { Access, ROLE_POWER_USER, ROLE_USER, Validate } from '../../catalog/index.js';
 import { Organization } from './organization.entity.js';
 
 export const currencies = ['EUR', 'GBP', 'USD'] as const;

@@ -1,8 +1,7 @@
 import { Decimal } from 'decimal.js';
+import { message, Method, Problem, ROLE_POWER_USER, Service, type CallContext } from 'keelson';
 import { In } from 'typeorm';
 import { z } from 'zod';
-import { ROLE_POWER_USER } from '../../catalog/index.js';
-import { message, Method, Problem, Service, type CallContext } from '../../services/index.js';
 import { Account } from './account.entity.js';
 
 /** Wide enough that the sum of any two balances is exact. */

@@ -1,3 +1,4 @@
+import { Access, FieldAccess, ROLE_POWER_USER, ROLE_USER, User, Validate } from 'keelson';
 import {
   Column,
   CreateDateColumn,
@@ -12,8 +13,6 @@ import {
   type Relation,
 } from 'typeorm';
 import { z } from 'zod';
-import { Access, FieldAccess, ROLE_POWER_USER, ROLE_USER, Validate } from '../../catalog/index.js';
-import { User } from '../../services/index.js';
 import { Account } from './account.entity.js';
 import { Bank } from './bank.entity.js';
 import { Tag } from './tag.entity.js';

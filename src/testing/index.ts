@@ -1,0 +1,4 @@
+// What `import … from 'keelson/testing'` gives. Nothing here depends on a test runner.
+export { startTestApp, type TestAppOptions } from './start-test-app.js';
+export type { TestApp } from './test-app.js';
+export { RequestError, type TestClient } from './test-client.js';

@@ -1,0 +1,52 @@
+import { loadSettings } from '../platform/config/load-settings.js';
+import type { SettingsOverrides } from '../platform/config/settings.js';
+import { withConnection } from '../platform/database/connect.js';
+import { createLog } from '../platform/logging/log.js';
+import { mergeTrees } from '../platform/tree.js';
+import { assembleApp } from '../wiring/assemble-app.js';
+import { Cleanup } from '../wiring/cleanup.js';
+import { migratorFor, reachDatabase } from '../wiring/database-server.js';
+import { TestApp } from './test-app.js';
+import { createDatabaseOn } from './test-database.js';
+
+export interface TestAppOptions {
+  /** Entities, providers, controllers and modules, in place of what src/domain exports. */
+  readonly domain?: readonly unknown[];
+  /** Stronger than config/default.yaml and config/test.yaml. */
+  readonly settings?: SettingsOverrides;
+  /** Statements that run after the migrations and before the application starts. */
+  readonly sql?: string;
+}
+
+/**
+ * Starts the application in the test profile, on a free port and a new database. The database is made on the server
+ * that TEST_DATABASE_URL names, or else on an embedded one, and is never the one that the settings name.
+ */
+export async function startTestApp(options: TestAppOptions = {}): Promise<TestApp> {
+  const overrides = mergeTrees([
+    { log: { level: 'error' } },
+    options.settings ?? {},
+    { server: { host: '127.0.0.1', port: 0 }, database: { url: null, replicas: [] } },
+  ]);
+  const loaded = loadSettings({ profile: 'test', env: {}, overrides });
+  const log = await createLog(loaded.log, process.stderr);
+  const cleanup = new Cleanup();
+  return cleanup.unlessItSucceeds(async () => {
+    let serverUrl = process.env.TEST_DATABASE_URL;
+    if (!serverUrl) {
+      const embedded = await reachDatabase(loaded);
+      cleanup.add(() => embedded.stop());
+      serverUrl = embedded.url;
+    }
+    const database = await createDatabaseOn(serverUrl);
+    cleanup.add(() => database.drop());
+    const { url } = database;
+    const settings = { ...loaded, database: { ...loaded.database, url } };
+
+    await migratorFor(url, settings, log).up();
+    const { sql, domain } = options;
+    if (sql) await withConnection(url, (client) => client.query(sql));
+    const app = await assembleApp({ settings, log, databaseServer: { url }, domain }, cleanup);
+    return new TestApp(app, await app.listen());
+  });
+}
