@@ -12,7 +12,8 @@ import { loadSettings } from '../platform/config/load-settings.js';
 import { StartupError } from '../platform/errors/startup-error.js';
 import { packageRoot } from '../platform/package-root.js';
 import { builtInEntities } from '../services/entities.js';
-import { discoverDomain, sortDomain } from '../wiring/domain.js';
+import { discoverDomain } from '../wiring/discover-domain.js';
+import { sortDomain } from '../wiring/domain.js';
 import { profileOf, withDatabase } from './environment.js';
 import type { GenerateOptions } from './generate.js';
 

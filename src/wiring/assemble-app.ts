@@ -16,7 +16,8 @@ import { nestLog } from '../platform/logging/nest-log.js';
 import { Metrics } from '../platform/metrics/metrics.js';
 import type { Cleanup } from './cleanup.js';
 import type { DatabaseServer } from './database-server.js';
-import { discoverDomain, sortDomain } from './domain.js';
+import { discoverDomain } from './discover-domain.js';
+import { sortDomain } from './domain.js';
 import { openReaders } from './open-readers.js';
 
 export interface App {

@@ -1,10 +1,9 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Settings } from '../platform/config/settings.js';
 import { startEmbeddedPostgres } from '../platform/database/embedded/embedded-postgres.js';
 import { Migrator } from '../platform/database/migrations/migrator.js';
 import type { Log } from '../platform/logging/log.js';
-import { packageRoot, workRoot } from '../platform/package-root.js';
+import { applicationRoot, packageRoot } from '../platform/package-root.js';
 
 export interface DatabaseServer {
   readonly url: string;
@@ -20,14 +19,9 @@ export async function reachDatabase({ database, profile }: Settings): Promise<Da
 }
 
 /** `root` is the folder with the application's migrations/. Given `packageRoot`, it includes the package's example. */
-export function migratorFor(url: string, { profile }: Settings, log: Log, root: string = defaultRoot()): Migrator {
+export function migratorFor(url: string, { profile }: Settings, log: Log, root: string = applicationRoot): Migrator {
   const folders = { folder: join(root, 'migrations'), packageFolder: join(packageRoot, 'migrations') };
   return new Migrator({ url, profile, log, ...folders });
-}
-
-/** A folder with no application serves the package's own entities, which need the package's own tables. */
-function defaultRoot(): string {
-  return ['migrations', 'src/domain'].some((path) => existsSync(join(workRoot, path))) ? workRoot : packageRoot;
 }
 
 export async function migrateAtStart(url: string, settings: Settings, log: Log): Promise<void> {

@@ -1,6 +1,3 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { extname, join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Type } from '@nestjs/common';
 import { CONTROLLER_WATERMARK, INJECTABLE_WATERMARK, MODULE_METADATA } from '@nestjs/common/constants.js';
 import { getMetadataArgsStorage } from 'typeorm';
@@ -12,22 +9,6 @@ export interface Domain {
   readonly providers: readonly Type[];
   readonly controllers: readonly Type[];
   readonly modules: readonly Type[];
-}
-
-/** Everything that a file under src/domain exports, so that a new entity or method needs no registering. */
-export async function discoverDomain(): Promise<unknown[]> {
-  const folder = fileURLToPath(new URL('../domain', import.meta.url));
-  if (!existsSync(folder)) return [];
-  // Tests run the TypeScript itself.
-  const extension = extname(import.meta.url);
-  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith(extension) && !/\.(d|test|spec)\.\w+$/.test(file))
-    .sort();
-  const found: unknown[] = [];
-  for (const file of files) {
-    found.push(...Object.values((await import(pathToFileURL(join(folder, file)).href)) as Record<string, unknown>));
-  }
-  return found;
 }
 
 export function sortDomain(exports: readonly unknown[]): Domain {

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
-import { discoverDomain } from '../../src/wiring/domain.js';
+import { discoverDomain } from '../../src/wiring/discover-domain.js';
 import { startApp, type TestApp } from '../support/harness.js';
 
 /** Every route that answers without a login. Adding a line here is a decision about security. */

@@ -4,7 +4,8 @@ import { compareOn } from '../../src/generator/migration/new-migration.js';
 import { Project } from '../../src/generator/project.js';
 import { describeEntities } from '../../src/generator/schema/entity-metadata.js';
 import { packageRoot } from '../../src/platform/package-root.js';
-import { discoverDomain, sortDomain } from '../../src/wiring/domain.js';
+import { discoverDomain } from '../../src/wiring/discover-domain.js';
+import { sortDomain } from '../../src/wiring/domain.js';
 import { createTestDatabase } from '../support/database.js';
 
 test('the entities and the migrations agree (if not: npm run keelson -- generate --migration NAME)', async () => {

@@ -2,7 +2,8 @@ import { frameworkEntities } from '../../../src/app.module.js';
 import { newEntity } from '../../../src/generator/new-entity/new-entity.js';
 import { refuseIfExampleIsUsed } from '../../../src/generator/remove-example.js';
 import { describeEntities } from '../../../src/generator/schema/entity-metadata.js';
-import { discoverDomain, sortDomain } from '../../../src/wiring/domain.js';
+import { discoverDomain } from '../../../src/wiring/discover-domain.js';
+import { sortDomain } from '../../../src/wiring/domain.js';
 import { blocksOf, copyOfProject, discard } from '../../generator/support.js';
 import { startApp } from '../../support/harness.js';
 

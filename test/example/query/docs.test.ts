@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { defineFunction } from '../../../src/query/index.js';
-import { discoverDomain } from '../../../src/wiring/domain.js';
+import { discoverDomain } from '../../../src/wiring/discover-domain.js';
 import { refused } from '../../query/support/refused.js';
 import { startApp, type TestApp } from '../../support/harness.js';
 import type { HttpClient } from '../../support/http-client.js';
