@@ -101,6 +101,8 @@ query:
 services:
   # How long the answer to an Idempotency-Key is kept.
   idempotencyHours: 24
+  # Change events older than this are deleted. null keeps them all.
+  changeLogDays: null
 
 import:
   # Of one file: 50 MB as it is sent, and 300 MB when a workbook is unpacked.

@@ -1,6 +1,7 @@
 import { Global, Module } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
 import { ChangeLog } from './change-log/change-log.js';
+import { ChangeLogRetention } from './change-log/retention.js';
 import { Changes } from './changes.js';
 import { EntityServicesController } from './entity-services.controller.js';
 import { Idempotency } from './idempotency.js';
@@ -14,7 +15,17 @@ import { UserHooks } from './users/user.hooks.js';
 @Module({
   imports: [DiscoveryModule],
   controllers: [EntityServicesController],
-  providers: [ChangeLog, Changes, Constraints, Idempotency, MethodRoutes, Mutations, ServiceRegistry, UserHooks],
+  providers: [
+    ChangeLog,
+    ChangeLogRetention,
+    Changes,
+    Constraints,
+    Idempotency,
+    MethodRoutes,
+    Mutations,
+    ServiceRegistry,
+    UserHooks,
+  ],
   exports: [Changes, Mutations, ServiceRegistry],
 })
 export class ServicesModule {}

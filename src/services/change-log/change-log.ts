@@ -4,10 +4,10 @@ import { Catalog } from '../../catalog/catalog.js';
 import { Database } from '../../platform/database/database.js';
 import { Readers } from '../../platform/database/readers.js';
 import type { Transaction } from '../../platform/database/transaction.js';
-import { recordByComparison } from './compare-versions.js';
 import { actorSetting } from './event-sql.js';
 import { loggedTables, type LoggedTable } from './logged-tables.js';
 import { installTriggers } from './triggers.js';
+import { watchTables } from './watch-tables.js';
 
 /**
  * Our own tables record their changes by triggers, which see whatever makes them. A table that is not ours is never
@@ -39,9 +39,7 @@ export class ChangeLog implements OnModuleInit {
   async watch<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
     if (this.untriggered.length === 0) return work();
     this.comparing.add(transaction);
-    const result = await work();
-    await recordByComparison(this.untriggered, transaction, this.readers);
-    return result;
+    return watchTables(this.untriggered, transaction, this.readers, work);
   }
 
   needsEvents(table: string, transaction: Transaction): boolean {

@@ -3,6 +3,7 @@ import { isExposed, isWriteOnly } from '../../catalog/permissions.js';
 import { fieldJson } from '../../query/sql/json.js';
 import { fieldMembers, objectOf, type JsonMember } from '../row-json.js';
 import { column, fieldBehind, joined, keyColumns, literal, sameKey } from '../sql.js';
+import { loggedMembers } from './large-values.js';
 
 /** Holds the caller's name during one of our transactions. The triggers do nothing without it. */
 export const actorSetting = 'keelson.actor';
@@ -99,7 +100,7 @@ function image(entity: EntityModel, alias: string): string {
     const isSet = link.on.map((pair) => `${column(alias, pair.near)} is not null`).join(' and ');
     return [[name, `case when ${isSet} then ${pointer(target, link.on, alias)} end`]];
   });
-  return objectOf([...fieldMembers(fields, alias), ...relations], 'jsonb');
+  return objectOf([...loggedMembers(fields, alias), ...relations], 'jsonb');
 }
 
 /** `{"id": 7}` from the foreign key alone, since the row that it points to may be gone. */

@@ -1,10 +1,24 @@
-import type { EntityModel, Relation } from '../../catalog/model.js';
+import type { ColumnPair, EntityModel, Relation } from '../../catalog/model.js';
+import { fieldBehind } from '../sql.js';
 import { ChangeEvent } from './change-event.entity.js';
 import { linkEvents, rowEvents } from './event-sql.js';
+
+export interface TypedColumn {
+  readonly name: string;
+  readonly sqlType: string;
+}
+
+export interface ForeignKey {
+  readonly parent: string;
+  /** In the order of the parent's key. */
+  readonly columns: readonly TypedColumn[];
+}
 
 /** A table whose changes are recorded, with the statements that record them. */
 export interface LoggedTable {
   readonly table: string;
+  readonly key: readonly TypedColumn[];
+  readonly foreignKeys: readonly ForeignKey[];
   /** One of our migrations made it, so it may carry triggers. */
   readonly ours: boolean;
   readonly statements: Readonly<Record<'insert' | 'update' | 'delete' | 'truncate', string>>;
@@ -24,6 +38,10 @@ export function loggedTables(entities: readonly EntityModel[]): LoggedTable[] {
 function entityTable(entity: EntityModel): LoggedTable {
   return {
     table: entity.table,
+    key: entity.key.map(({ column, sqlType }) => ({ name: column, sqlType })),
+    foreignKeys: entity.relations.flatMap(({ link, target }) =>
+      link.kind === 'outgoing' ? foreignKey(target, link.on) : [],
+    ),
     ours: entity.migrated,
     statements: {
       insert: rowEvents(entity, 'ADD'),
@@ -38,11 +56,14 @@ function entityTable(entity: EntityModel): LoggedTable {
 function linkTable(entity: EntityModel, relation: Relation): LoggedTable[] {
   const { link } = relation;
   if (link.kind !== 'table' || !link.owning) return [];
+  const back = link.on.map(({ near, far }) => ({ near: far, far: near }));
   const comparison = linkEvents(entity, relation, 'old_rows', 'new_rows');
   const deletion = linkEvents(entity, relation, 'old_rows');
   return [
     {
       table: link.table,
+      key: [...pointingColumns(entity, back), ...pointingColumns(relation.target, link.onward)],
+      foreignKeys: [...foreignKey(entity, back), ...foreignKey(relation.target, link.onward)],
       ours: entity.migrated,
       statements: {
         insert: `with ${linkEvents(entity, relation, 'new_rows')} select`,
@@ -53,4 +74,15 @@ function linkTable(entity: EntityModel, relation: Relation): LoggedTable[] {
       comparison,
     },
   ];
+}
+
+/** None if the columns point to something other than the parent's key. */
+function foreignKey(parent: EntityModel, pairs: readonly ColumnPair[]): ForeignKey[] {
+  const ordered = parent.key.flatMap(({ column }) => pairs.find(({ far }) => far === column) ?? []);
+  const isToKey = ordered.length > 0 && ordered.length === parent.key.length;
+  return isToKey ? [{ parent: parent.table, columns: pointingColumns(parent, ordered) }] : [];
+}
+
+function pointingColumns(parent: EntityModel, pairs: readonly ColumnPair[]): TypedColumn[] {
+  return pairs.map(({ near, far }) => ({ name: near, sqlType: fieldBehind(parent, far).sqlType }));
 }

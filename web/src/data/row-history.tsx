@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { isRelation, memberNamed, targetOf, type Catalog, type Entity } from '../api/catalog.js';
 import { fetchRows } from '../api/data.js';
-import { formatInstant } from '../i18n/format.js';
+import { formatBytes, formatInstant } from '../i18n/format.js';
 import { t } from '../i18n/texts.js';
 import { useSession } from '../shell/session.js';
 import { Pager, usePages } from '../ui/paging.js';
@@ -22,6 +22,11 @@ type Titled = ReadonlyMap<string, readonly Row[]>;
 
 function sidesOf(event: Row): Row[] {
   return [event.before, event.after].map((side) => (isRow(side) ? side : {}));
+}
+
+/** What the log keeps of a large value. */
+function isDigest(value: unknown): value is { $sha256: string; $bytes: number } {
+  return isRow(value) && typeof value.$sha256 === 'string' && typeof value.$bytes === 'number';
 }
 
 /** The log holds only the keys of related rows, and people know them by name. */
@@ -80,15 +85,13 @@ function Change({ entity, event, titled }: { entity: Entity; event: Row; titled:
 
   const text = (side: Row, name: string): string => {
     const member = memberNamed(entity, name);
-    if (!member) return plainText(side[name]);
+    const value = side[name];
+    if (isDigest(value))
+      return t('changes.large', { size: formatBytes(value.$bytes), digest: value.$sha256.slice(0, 8) });
+    if (!member) return plainText(value);
     const withTitle = (key: Row): Row =>
       titled?.get(name)?.find((row) => Object.entries(key).every(([field, value]) => row[field] === value)) ?? key;
-    return memberText(
-      catalog,
-      entity,
-      member,
-      isRelation(member) ? relatedRows(side[name]).map(withTitle) : side[name],
-    );
+    return memberText(catalog, entity, member, isRelation(member) ? relatedRows(value).map(withTitle) : value);
   };
   const members = [...entity.fields, ...entity.relations].map(({ name }) => name);
   const changed = [...new Set([...members, ...Object.keys({ ...before, ...after })])].filter(
