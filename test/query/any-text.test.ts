@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { keywords } from '../../src/query/syntax/keywords.js';
 import { startApp, type TestApp } from '../support/harness.js';
 import { generateQuery } from './support/generator.js';
-import { randomData, store } from './support/library-data.js';
+import { randomData, schemaFor, store } from './support/library-data.js';
 import { library } from './support/library.js';
 import { requestOf } from './support/model-query.js';
 import { oddModel, uuid } from './support/odd-model.js';
@@ -61,7 +61,7 @@ test('arbitrary text and parameters give a result or a 400', async () => {
 test('mutated queries give a result or a 400', async () => {
   const random = new Random(2);
   const requests = random.some(900, 900, () => {
-    const { query, params } = requestOf(generateQuery(random, 'user', random.chance(30)));
+    const { query, params } = requestOf(generateQuery(random, schemaFor('user'), random.chance(30)));
     const tokens = query.match(/:?\w+|'[^']*'|[<>!]=|\S/g) ?? [];
     const names = tokens.filter((token) => /^[:\w']/.test(token) && !keywords.includes(token));
     const place = random.below(tokens.length);

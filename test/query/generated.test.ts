@@ -1,7 +1,7 @@
 import { startApp, type TestApp } from '../support/harness.js';
-import { evaluate } from './support/evaluator.js';
+import { Evaluator } from './support/evaluator.js';
 import { generateQuery } from './support/generator.js';
-import { randomData, store, usernames, viewOf } from './support/library-data.js';
+import { randomData, schemaFor, store, usernames, viewOf } from './support/library-data.js';
 import { library } from './support/library.js';
 import { requestOf } from './support/model-query.js';
 import { allPages } from './support/pages.js';
@@ -26,12 +26,12 @@ describe.each([1, 2, 3])('on generated data set %i', (seed) => {
 
   test.each(usernames)('queries of %s, and their pages, agree with the evaluator', async (username) => {
     const random = new Random(seed * 10 + usernames.indexOf(username));
-    const [client, view] = [await app.as(username), viewOf(data, username)];
+    const [client, schema, view] = [await app.as(username), schemaFor(username), viewOf(data, username)];
     let withRows = 0;
     for (let round = 0; round < 70; round++) {
-      const query = generateQuery(random, username);
+      const query = generateQuery(random, schema);
       const request = requestOf(query);
-      const expected = evaluate(query, view);
+      const expected = new Evaluator(schema).evaluate(query, view);
       const { body } = await client.post('/api/query', request);
       expect({ ...request, rows: rounded(body) }).toEqual({ ...request, rows: rounded(expected) });
       if (expected.length > 0) withRows++;

@@ -1,6 +1,6 @@
 import { startApp, type TestApp } from '../support/harness.js';
 import { generateQuery } from './support/generator.js';
-import { entityNames, randomData, randomRow, store, viewOf } from './support/library-data.js';
+import { entityNames, randomData, randomRow, schemaFor, store, viewOf } from './support/library-data.js';
 import type { Data, Stored, Username } from './support/library-data.js';
 import { library } from './support/library.js';
 import { requestOf } from './support/model-query.js';
@@ -59,7 +59,7 @@ test.each([
   const changed = changeHidden(random, data, username);
   // One query in ten is written for an administrator, and so may name a hidden field.
   const requests = random.some(200, 200, () =>
-    requestOf(generateQuery(random, random.chance(10) ? 'admin' : username, true)),
+    requestOf(generateQuery(random, schemaFor(random.chance(10) ? 'admin' : username), true)),
   );
 
   const before = await answers(data, username, requests);

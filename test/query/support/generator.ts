@@ -1,27 +1,40 @@
-import { entities, entityNames, readableFields, samples } from './library-data.js';
-import type { EntityName, Kind, Scalar, Username } from './library-data.js';
-import type { Item, ModelQuery, Term } from './model-query.js';
+import { apply, logic, path, predicate, type Item, type ModelQuery, type Term } from './model-query.js';
 import type { Random } from './random.js';
+import { samples, type EntitySchema, type Kind, type Scalar, type Schema } from './schema.js';
 
-const apply = (pattern: string, ...operands: Term[]): Term => ({ is: 'apply', pattern, operands });
-const predicate = (pattern: string, ...operands: Term[]): Term => ({ is: 'predicate', pattern, operands });
-const logic = (pattern: string, ...operands: Term[]): Term => ({ is: 'logic', pattern, operands });
+const weightedKinds: Kind[] = [
+  'number',
+  'number',
+  'number',
+  'text',
+  'text',
+  'boolean',
+  'date',
+  'instant',
+  'bigint',
+  'uuid',
+];
+
+type Shape = Omit<ModelQuery, 'from'>;
 
 /** Makes well-typed queries of every shape. With `risky`, they also divide, which fails wherever a divisor is zero. */
 class Generator {
   constructor(
     private readonly random: Random,
-    private readonly username: Username,
+    private readonly schema: Schema,
     private readonly risky = false,
   ) {}
 
-  query(entity = this.random.pick(entityNames), from: string[] = [entity], depth = 2): ModelQuery {
+  query(entity = this.random.pick(Object.keys(this.schema)), from: string[] = [entity], depth = 2): ModelQuery {
     const { random } = this;
     const shape = random.chance(65)
       ? this.rows(entity, depth)
-      : random.chance(70)
-        ? this.groups(entity)
-        : this.distinct(entity);
+      : this.oneOf<Shape>(
+          () => this.groups(entity),
+          () => this.groups(entity),
+          () => this.groupsByKey(entity),
+          () => this.distinct(entity),
+        );
     return {
       ...shape,
       from,
@@ -31,7 +44,7 @@ class Generator {
     };
   }
 
-  private rows(entity: EntityName, depth: number) {
+  private rows(entity: string, depth: number) {
     const { random } = this;
     const items = random.some(1, 4, (index): Item => {
       const alias = `v${index}`;
@@ -42,13 +55,13 @@ class Generator {
       if (random.chance(35)) return { is: 'named', alias, term: this.selectable(entity) };
       const { names, end } = this.walk(entity, true);
       const ending =
-        names.length > 0 && random.chance(20) ? [] : [random.pick(['*', ...readableFields(end, this.username)])];
+        names.length > 0 && random.chance(20) ? [] : [random.pick(['*', ...Object.keys(this.entity(end).fields)])];
       return { is: 'path', names: [...names, ...ending] };
     });
     return { items, orderBy: this.order(random.some(0, 3, () => ({ term: this.value(entity, this.kind(), 1) }))) };
   }
 
-  private groups(entity: EntityName) {
+  private groups(entity: string) {
     const { random } = this;
     const groupBy = random.some(0, 2, () => this.value(entity, this.kind(), 1, false, false));
     const totals = [this.total(entity, false), ...random.some(0, 2, () => this.total(entity, random.chance(60)))];
@@ -67,7 +80,16 @@ class Generator {
     };
   }
 
-  private distinct(entity: EntityName) {
+  /** Grouping by the key lets a query select the rest of the row, lists included. */
+  private groupsByKey(entity: string) {
+    const key = this.entity(entity).key.map((name) => path(name));
+    const { names, end } = this.toList(entity, 0);
+    const list = path(...names, this.random.pick(Object.keys(this.entity(end).fields)));
+    const count: Item = { is: 'named', alias: 'v0', term: this.total(entity, false, 'count') };
+    return { items: this.random.shuffled([list, ...key, count]), groupBy: key, orderBy: [] };
+  }
+
+  private distinct(entity: string) {
     const items = this.random.some(1, 2, (index) => ({
       is: 'named' as const,
       alias: `v${index}`,
@@ -81,19 +103,19 @@ class Generator {
     return keys.map(({ term, alias }) => ({ term, alias, descending: this.random.chance(50), nulls: nulls() }));
   }
 
-  private selectable(entity: EntityName) {
-    return this.random.oneOf(
+  private selectable(entity: string) {
+    return this.oneOf(
       () => this.value(entity, this.kind(), 2),
       () => this.total(entity, true),
       () => logic('not $1', this.condition(entity, 1)),
     );
   }
 
-  private condition(entity: EntityName, depth: number): Term {
+  private condition(entity: string, depth: number): Term {
     const { random } = this;
     if (depth > 0 && random.chance(45)) {
       const inner = () => this.condition(entity, depth - 1);
-      return random.oneOf(
+      return this.oneOf(
         () => logic('$1 and $2', inner(), inner()),
         () => logic('$1 or $2', inner(), inner()),
         () => logic('not $1', inner()),
@@ -114,7 +136,7 @@ class Generator {
       value: random.chance(50) ? null : random.pick(samples[kind]),
       asParameter: true,
     };
-    return random.oneOf(
+    return this.oneOf(
       () => predicate(`$1 ${random.pick(['=', '!=', '<', '<=', '>', '>='])} $2`, value(kind), either(kind)),
       () => predicate(`$1 ${random.pick(['<', '>'])} $2`, value('number'), either('number')),
       () => predicate(`$1 ${not}in ($2, $3)`, value(kind), given(kind), either(kind)),
@@ -126,28 +148,29 @@ class Generator {
     );
   }
 
-  private value(entity: EntityName, kind: Kind, depth: number, throughMany = false, totals = true): Term {
+  private value(entity: string, kind: Kind, depth: number, throughMany = false, totals = true): Term {
     const { random } = this;
     if (depth === 0 || random.chance(this.risky && kind === 'number' ? 20 : 55)) {
       return this.field(entity, kind, throughMany);
     }
     const inner = (of: Kind) => this.value(entity, of, depth - 1, throughMany, totals);
     const fallback = () => apply('coalesce($1, $2)', inner(kind), this.constant(kind));
-    if (kind === 'text') return random.oneOf(fallback, () => apply('concat($1, $2)', inner(kind), inner(kind)));
+    if (kind === 'text') return this.oneOf(fallback, () => apply('concat($1, $2)', inner(kind), inner(kind)));
     if (kind !== 'number') return fallback();
     if (this.risky && random.chance(70)) return apply('6 / ($1 - $2)', inner(kind), this.constant(kind));
-    return random.oneOf(
+    return this.oneOf(
       fallback,
       () => apply(`$1 ${random.pick(['+', '-', '*'])} $2`, inner(kind), inner(kind)),
       () => apply('$1 / 2', inner(kind)),
       () => apply('abs(-$1)', inner(kind)),
       () => apply('length($1)', inner('text')),
       () => apply('month($1)', inner('date')),
+      () => apply(random.pick(['year($1)', 'month($1)']), inner('instant')),
       () => (totals ? this.total(entity, true, random.pick(['count', 'sum', 'min', 'max'])) : inner(kind)),
     );
   }
 
-  private total(entity: EntityName, ofChildren: boolean, given?: string): Term {
+  private total(entity: string, ofChildren: boolean, given?: string): Term {
     const { random } = this;
     const name = given ?? random.pick(['count', 'count', 'sum', 'avg', 'min', 'max']);
     const { names, end } = ofChildren ? this.toList(entity, 1) : { names: [], end: entity };
@@ -166,26 +189,26 @@ class Generator {
     return { ...aggregate, operand: divides ? apply('6 / $1', operand) : operand };
   }
 
-  private field(entity: EntityName, kind: Kind, throughMany: boolean, near = false): Term & { is: 'path' } {
+  private field(entity: string, kind: Kind, throughMany: boolean, near = false): Term & { is: 'path' } {
     // Not every kind can be reached from every entity without a to-many.
     for (let attempt = 0; attempt < 40; attempt++) {
       const { names, end } = near && attempt < 5 ? { names: [], end: entity } : this.walk(entity, throughMany);
-      const fields = readableFields(end, this.username).filter((field) => entities[end].fields[field] === kind);
+      const fields = Object.entries(this.entity(end).fields).flatMap(([name, its]) => (its === kind ? name : []));
       if (fields.length > 0) return { is: 'path', names: [...names, this.random.pick(fields)] };
     }
     throw new Unreachable();
   }
 
-  private toOne(entity: EntityName): Term {
-    const names = { Shelf: ['parent'], Book: ['shelf'], Topic: ['books', 'shelf'] }[entity];
-    return { is: 'path', names: this.random.chance(30) ? [...names, 'parent'] : names };
+  private toOne(entity: string): Term {
+    const { names, end } = this.walk(entity, true, 1);
+    return path(...names, this.relation(this.entity(end).one)[0]);
   }
 
-  private walk(entity: EntityName, throughMany: boolean, most = 2) {
+  private walk(entity: string, throughMany: boolean, most = 2) {
     const names: string[] = [];
     let end = entity;
     while (names.length < most && this.random.chance(45)) {
-      const relations = Object.entries({ ...entities[end].one, ...(throughMany && entities[end].many) });
+      const relations = Object.entries({ ...this.entity(end).one, ...(throughMany && this.entity(end).many) });
       if (relations.length === 0) break;
       const [name, target] = this.random.pick(relations);
       names.push(name);
@@ -195,9 +218,9 @@ class Generator {
   }
 
   /** A path that ends with a to-many, after at most so many others. */
-  private toList(entity: EntityName, listsBefore: number) {
+  private toList(entity: string, listsBefore: number) {
     const start = this.walk(entity, listsBefore > 0, 1);
-    const [name, end] = this.random.pick(Object.entries(entities[start.end].many));
+    const [name, end] = this.relation(this.entity(start.end).many);
     return { names: [...start.names, name], end };
   }
 
@@ -207,16 +230,38 @@ class Generator {
   }
 
   private kind() {
-    return this.random.pick<Kind>(['number', 'number', 'number', 'text', 'text', 'boolean', 'date']);
+    const present = Object.values(this.schema).flatMap(({ fields }) => Object.values(fields));
+    return this.random.pick(weightedKinds.filter((kind) => present.includes(kind)));
+  }
+
+  private entity(name: string) {
+    return this.schema[name] as EntitySchema;
+  }
+
+  private relation(targets: Record<string, string>) {
+    if (Object.keys(targets).length === 0) throw new Unreachable();
+    return this.random.pick(Object.entries(targets));
+  }
+
+  /** The result of one of the makers that this model has the members for. */
+  private oneOf<T>(...makers: (() => T)[]): T {
+    for (const make of this.random.shuffled(makers)) {
+      try {
+        return make();
+      } catch (error) {
+        if (!(error instanceof Unreachable)) throw error;
+      }
+    }
+    throw new Unreachable();
   }
 }
 
 class Unreachable extends Error {}
 
-export function generateQuery(random: Random, username: Username, risky = false): ModelQuery {
+export function generateQuery(random: Random, schema: Schema, risky = false): ModelQuery {
   for (;;) {
     try {
-      return new Generator(random, username, risky).query();
+      return new Generator(random, schema, risky).query();
     } catch (error) {
       if (!(error instanceof Unreachable)) throw error;
     }

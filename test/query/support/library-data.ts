@@ -1,25 +1,15 @@
 import type { TestApp } from '../../support/harness.js';
 import type { Random } from './random.js';
+import { samples, type EntitySchema, type Row, type Scalar, type Schema } from './schema.js';
 
-export type Scalar = string | number | boolean | null;
-export type Kind = 'number' | 'text' | 'boolean' | 'date';
 export type EntityName = 'Shelf' | 'Book' | 'Topic';
 export type Stored = Record<string, Scalar>;
 export type Data = Record<EntityName | 'links', Stored[]>;
-export interface Row {
-  [name: string]: Scalar | Row | Row[];
-}
 
 export const usernames = ['admin', 'power', 'user'] as const;
 export type Username = (typeof usernames)[number];
 
-interface Description {
-  fields: Record<string, Kind>;
-  one: Record<string, EntityName>;
-  many: Record<string, EntityName>;
-}
-
-export const entities: Record<EntityName, Description> = {
+const entities: Record<EntityName, Omit<EntitySchema, 'key'>> = {
   Shelf: {
     fields: { id: 'number', label: 'text', floor: 'number', open: 'boolean', keeperId: 'number' },
     one: { parent: 'Shelf' },
@@ -40,17 +30,17 @@ export const entities: Record<EntityName, Description> = {
 export const entityNames = Object.keys(entities) as EntityName[];
 const hiddenFields = { admin: [], power: ['keeperId'], user: ['keeperId', 'cost'] };
 
-export function readableFields(entity: EntityName, username: Username) {
+function readableFields(entity: EntityName, username: Username) {
   return Object.keys(entities[entity].fields).filter((field) => !(hiddenFields[username] as string[]).includes(field));
 }
 
-/** Few, so that ties are common, and in the same order under every collation. */
-export const samples: Record<Kind, Scalar[]> = {
-  number: [0, 1, 2, 3],
-  text: ['', 'a', 'ab', 'b', 'ba'],
-  boolean: [true, false],
-  date: ['2019-12-31', '2020-01-01', '2020-02-29'],
-};
+export function schemaFor(username: Username): Schema {
+  const readable = (entity: EntityName) =>
+    Object.entries(entities[entity].fields).filter(([field]) => readableFields(entity, username).includes(field));
+  return Object.fromEntries(
+    entityNames.map((name) => [name, { ...entities[name], key: ['id'], fields: Object.fromEntries(readable(name)) }]),
+  );
+}
 
 const sizes = { Shelf: 9, Book: 20, Topic: 6 };
 

@@ -1,4 +1,4 @@
-import type { Scalar } from './library-data.js';
+import type { Scalar } from './schema.js';
 
 // The tests' own form of a query, and its text. Nothing here comes from src/.
 
@@ -28,7 +28,23 @@ export interface ModelQuery {
   offset?: number;
 }
 
+export const apply = (pattern: string, ...operands: Term[]): Term => ({ is: 'apply', pattern, operands });
+export const predicate = (pattern: string, ...operands: Term[]): Term => ({ is: 'predicate', pattern, operands });
+export const logic = (pattern: string, ...operands: Term[]): Term => ({ is: 'logic', pattern, operands });
+export const path = (...names: string[]) => ({ is: 'path' as const, names });
+export const literal = (value: Scalar): Term => ({ is: 'value', value, asParameter: false });
+
 export function requestOf(query: ModelQuery) {
+  const { params, select } = printer();
+  return { query: select(query), params };
+}
+
+/** For a term with no parameters, such as a row rule. */
+export function textOf(term: Term) {
+  return printer().term(term);
+}
+
+function printer() {
   const params: Record<string, Scalar> = {};
   const names = new Map<Term, string>();
 
@@ -69,7 +85,7 @@ export function requestOf(query: ModelQuery) {
     ].join('');
   }
 
-  return { query: select(query), params };
+  return { params, select, term };
 }
 
 function clause(keyword: string, text: string | undefined) {

@@ -24,6 +24,11 @@ export class Random {
     return this.pick(makers)();
   }
 
+  shuffled<T>(items: readonly T[]): T[] {
+    const rest = [...items];
+    return items.flatMap(() => rest.splice(this.below(rest.length), 1));
+  }
+
   some<T>(fewest: number, most: number, make: (index: number) => T): T[] {
     return Array.from({ length: fewest + this.below(most - fewest + 1) }, (_, index) => make(index));
   }
