@@ -79,6 +79,15 @@ test('waits with an empty file until it is written, as UTF-16 too', async () => 
   expect(await runSql(database.url, 'select body from notes')).toEqual([{ body: 'Jörg' }]);
 });
 
+test('applies nothing while a pending migration is unconfirmed, and runs one that only warns', async () => {
+  const drop = '-- WARNING: Dropping notes.body loses its values.\nalter table notes drop column body;';
+  write(SECOND, `-- unconfirmed: Dropping notes.body loses its values.\r\n${drop}`);
+  await expect(migrator().up()).rejects.toThrow(/seed\.sql needs your yes.*notes\.body loses its values/);
+  expect(await tables()).toEqual([]);
+  write(SECOND, drop);
+  expect(await migrator().up()).toEqual([FIRST, SECOND]);
+});
+
 test('goes on when the file of an applied migration is gone', async () => {
   await migrator().up();
   rmSync(join(folder, `${FIRST}.sql`));

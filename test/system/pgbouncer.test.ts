@@ -1,6 +1,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { accountFor } from '../../src/platform/database/embedded/account.js';
+import { MigrationFolder } from '../database/migration-folder.js';
 import { addNote, hasNote, notes } from '../operations/notes.js';
 import { createTestDatabase, runSql, type TestDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
@@ -47,6 +48,23 @@ test('the pooler is detected, and a direct connection is not taken for one', asy
   const direct = await apps[0].another({ databaseUrl: database.url });
   await direct.close();
   expect([apps[0], direct].map(({ app }) => app.settings.database.pooler)).toEqual([true, false]);
+});
+
+test('instances build an index concurrently through it, and may leave no setting behind', async () => {
+  const migrations = new MigrationFolder();
+  const up = () => migrations.migrator(pooledUrl).up();
+  migrations.write(1, 'create table built (n int)');
+  migrations.write(
+    2,
+    '-- transaction: off\ncreate index concurrently a on built (n); create index concurrently b on built (n)',
+  );
+  expect((await Promise.all([up(), up(), up()])).flat()).toHaveLength(2);
+  expect(
+    await runSql(pooledUrl, `select from pg_index where indrelid = 'built'::regclass and indisvalid`),
+  ).toHaveLength(2);
+  migrations.write(3, "-- transaction: off\nset work_mem = '1GB'");
+  await expect(up()).rejects.toThrow('its SET would reach other clients');
+  migrations.remove();
 });
 
 test('logins, writes, repeated queries and exports run side by side', async () => {

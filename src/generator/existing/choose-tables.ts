@@ -1,6 +1,6 @@
 import { nearestName } from '../../platform/errors/nearest-name.js';
 import { StartupError } from '../../platform/errors/startup-error.js';
-import { isFrameworkTable } from '../schema/framework-tables.js';
+import { isFrameworkTable } from '../../platform/database/migrations/framework-tables.js';
 import {
   findNamed,
   foreignKeysOf,

@@ -4,7 +4,7 @@ import type { MigrationFile } from '../../platform/database/migrations/migration
 import { StartupError } from '../../platform/errors/startup-error.js';
 import { declaredSchema } from '../schema/declared-schema.js';
 import { tableOf } from '../schema/entity-metadata.js';
-import { isFrameworkTable } from '../schema/framework-tables.js';
+import { isFrameworkTable } from '../../platform/database/migrations/framework-tables.js';
 import { findNamed, foreignKeysOf, type Constraint, type Schema, type Table } from '../schema/model.js';
 import { readSchema, type StoredSchema } from '../schema/read-schema.js';
 import { sqlName } from '../schema/sql-text.js';

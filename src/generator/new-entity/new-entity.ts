@@ -6,7 +6,7 @@ import { creationSteps } from '../migration/plan-steps.js';
 import { keywordNotes, pascalCase, plural, reservedClassNames, wordsOf } from '../names.js';
 import type { Outcome, Project } from '../project.js';
 import { tableOf } from '../schema/entity-metadata.js';
-import { isFrameworkTable } from '../schema/framework-tables.js';
+import { isFrameworkTable } from '../../platform/database/migrations/framework-tables.js';
 import { sameName, type Schema } from '../schema/model.js';
 import { sqlName } from '../schema/sql-text.js';
 import { entityFile } from '../source/entity-file.js';

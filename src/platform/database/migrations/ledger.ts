@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
 import type { MigrationFile } from './migration-files.js';
 
@@ -7,18 +8,33 @@ export interface LedgerEntry {
   readonly appliedAt: Date;
 }
 
-/** Any fixed number would do; every release must use the same one. */
-const lockKey = 7_265_736_001;
+/** Any fixed numbers would do; every release must use the same ones. Release 0.1.0 knows only the first. */
+const blockingLockKey = 7_265_736_001;
+const polledLockKey = 7_265_736_002;
 
 /** The table of applied migrations, and the lock that guards it. */
 export class Ledger {
   constructor(private readonly client: pg.Client) {}
 
-  /** The lock belongs to the transaction, not the session, so it is safe through a pooler in transaction mode. */
-  async locked<Result>(work: () => Promise<Result>): Promise<Result> {
-    await this.client.query('begin isolation level read committed; set local statement_timeout = 0');
+  /** Runs `work` in a transaction, while no instance of any release migrates. */
+  locked<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.lockedForIndexBuilds(async () => {
+      await this.client.query('select pg_advisory_xact_lock($1)', [blockingLockKey]);
+      return work();
+    });
+  }
+
+  /**
+   * The same with only the lock that others poll for. A statement that blocks on a lock holds a snapshot, and
+   * `create index concurrently` waits for every older snapshot, so the two would wait for each other for ever.
+   * The lock belongs to the transaction, not the session, so it is safe through a pooler in transaction mode.
+   */
+  async lockedForIndexBuilds<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
-      await this.client.query('select pg_advisory_xact_lock($1)', [lockKey]);
+      while (!(await this.beginWithLock())) {
+        await this.client.query('rollback');
+        await sleep(100);
+      }
       const result = await work();
       await this.client.query('commit');
       return result;
@@ -51,6 +67,14 @@ export class Ledger {
 
   async remove({ name }: MigrationFile): Promise<void> {
     await this.client.query('delete from keelson_migrations where name = $1', [name]);
+  }
+
+  private async beginWithLock(): Promise<boolean> {
+    await this.client.query(`begin isolation level read committed;
+      select set_config(name, '0', true) from pg_settings
+      where name in ('statement_timeout', 'idle_in_transaction_session_timeout', 'transaction_timeout')`);
+    const { rowCount } = await this.client.query('select where pg_try_advisory_xact_lock($1)', [polledLockKey]);
+    return rowCount === 1;
   }
 
   private async exists(): Promise<boolean> {

@@ -3,7 +3,10 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { decodeText } from '../../decode-text.js';
 import { StartupError } from '../../errors/startup-error.js';
+import { splitStatements } from './split-statements.js';
 import { statementsOf } from './sql-outline.js';
+
+export type Direction = 'up' | 'down';
 
 export interface MigrationFile {
   /** The file's name without folder and extension, so that a file can move between folders. */
@@ -12,6 +15,10 @@ export interface MigrationFile {
   readonly checksum: string;
   /** Absent: every profile. */
   readonly profiles?: readonly string[];
+  /** False with the line `-- transaction: off`, which holds for both directions. */
+  readonly transactional: boolean;
+  /** What its `-- unconfirmed:` lines say. It is not applied while it has any. */
+  readonly unconfirmed: readonly string[];
   readonly up: string;
   readonly down?: string;
 }
@@ -43,13 +50,20 @@ function readMigration(path: string): MigrationFile {
   const text = decode(path).replaceAll('\r\n', '\n');
   const [up = '', down, ...surplus] = text.split(/^--[ \t]*down[ \t]*$/im);
   if (surplus.length > 0) throw new StartupError(`${path} has more than one "-- down" line.`);
+  const transactional = !/^[ \t]*--[ \t]*transaction[ \t]*:[ \t]*off[ \t]*$/im.test(text);
+  if (!transactional && splitStatements(text).some(({ outline }) => /^(begin|start transaction)\b/i.test(outline))) {
+    throw new StartupError(
+      `${path} has "-- transaction: off" and begins one: put that part in a migration of its own.`,
+    );
+  }
   if (statementsOf(text).some((statement) => /^(commit|abort|rollback(?! to))\b/i.test(statement))) {
     throw new StartupError(
       `${path} ends a transaction: remove its BEGIN and COMMIT, since each migration runs in one.`,
     );
   }
   const checksum = createHash('sha256').update(text).digest('hex');
-  return { name, path, checksum, profiles: profilesOf(up, path), up, down };
+  const unconfirmed = [...up.matchAll(/^-- unconfirmed: (.+)$/gm)].map(([, reason = '']) => reason);
+  return { name, path, checksum, profiles: profilesOf(up, path), transactional, unconfirmed, up, down };
 }
 
 function decode(path: string): string {

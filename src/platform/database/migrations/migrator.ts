@@ -3,15 +3,20 @@ import type { Logger } from 'pino';
 import type { Umzug } from 'umzug';
 import { StartupError } from '../../errors/startup-error.js';
 import { withConnection } from '../connect.js';
+import { closeKeelsonsTables, openTablesWarning } from './api-roles.js';
 import { type MigrationFolders, readHistories } from './histories.js';
 import { Ledger, type LedgerEntry } from './ledger.js';
-import type { MigrationFile } from './migration-files.js';
+import type { Direction, MigrationFile } from './migration-files.js';
+import { refuseRevertingBelowUnfinished, refuseUnconfirmed, unfinished } from './refusals.js';
+import { runStep } from './run-step.js';
 import { refuseTableClashes } from './table-clashes.js';
 
 export interface MigratorOptions extends MigrationFolders {
   readonly url: string;
   readonly profile: string;
-  readonly log: Pick<Logger, 'info'>;
+  readonly log: Pick<Logger, 'info'> & Partial<Pick<Logger, 'warn'>>;
+  /** Also applies what is unconfirmed. Only for a database that is thrown away. */
+  readonly acceptUnconfirmed?: boolean;
 }
 
 export interface MigrationStatus {
@@ -22,8 +27,6 @@ export interface MigrationStatus {
   readonly ofDependency: boolean;
 }
 
-type Direction = 'up' | 'down';
-
 export class Migrator {
   constructor(private readonly options: MigratorOptions) {}
 
@@ -31,19 +34,13 @@ export class Migrator {
   async up(): Promise<string[]> {
     const files = readHistories(this.options);
     return this.connected(async (client, ledger) => {
-      const applied = await ledger.locked(async () => {
-        const entries = await ledger.entries();
-        const edited = files.find((file) => this.stateOf(file, entries) === 'edited');
-        if (edited) {
-          throw new StartupError(
-            `The migration ${edited.path} was edited after it was applied: restore it, and put the change in a new migration.`,
-          );
-        }
-        await refuseTableClashes(client, this.pending(files, entries));
-        return entries;
-      });
-      const pending = this.pending(files, applied);
-      return pending.length === 0 ? [] : this.run('up', client, pending, applied);
+      await closeKeelsonsTables(client, ledger);
+      // With nothing to apply no lock is taken, so a restart does not wait for a newer instance's long migration.
+      const isCurrent = this.pending(files, await this.checkedEntries(files, ledger)).length === 0;
+      const applied = isCurrent ? [] : await this.applyPending(files, client, ledger);
+      const warning = await openTablesWarning(client);
+      if (warning) this.options.log.warn?.(warning);
+      return applied;
     });
   }
 
@@ -56,6 +53,7 @@ export class Migrator {
       keelson ? file.history === 'keelson' : !file.ofDependency,
     );
     return this.connected(async (client, ledger) => {
+      await refuseRevertingBelowUnfinished(client, files);
       const applied = await ledger.entries();
       const inOrderApplied = applied.flatMap(({ name }) => files.filter((file) => file.name === name));
       return this.run('down', client, inOrderApplied, applied);
@@ -95,6 +93,31 @@ export class Migrator {
     );
   }
 
+  private async applyPending(files: readonly MigrationFile[], client: pg.Client, ledger: Ledger): Promise<string[]> {
+    const applied = await ledger.locked(async () => {
+      const entries = await this.checkedEntries(files, ledger);
+      const pending = this.pending(files, entries);
+      if (!this.options.acceptUnconfirmed) refuseUnconfirmed(pending);
+      // What an unfinished migration has already created is no clash.
+      const begun = await unfinished(client, pending);
+      await refuseTableClashes(
+        client,
+        pending.filter((file) => !begun.includes(file)),
+      );
+      return entries;
+    });
+    return this.run('up', client, this.pending(files, applied), applied);
+  }
+
+  private async checkedEntries(files: readonly MigrationFile[], ledger: Ledger): Promise<LedgerEntry[]> {
+    const entries = await ledger.entries();
+    const edited = files.find((file) => this.stateOf(file, entries) === 'edited');
+    if (!edited) return entries;
+    throw new StartupError(
+      `The migration ${edited.path} was edited after it was applied: restore it, and put the change in a new migration.`,
+    );
+  }
+
   private connected<Result>(work: (client: pg.Client, ledger: Ledger) => Promise<Result>): Promise<Result> {
     return withConnection(this.options.url, (client) => work(client, new Ledger(client))).catch((cause: unknown) => {
       if (!(cause instanceof pg.DatabaseError)) throw cause;
@@ -121,7 +144,7 @@ export class Migrator {
   ): Promise<string[]> {
     const done: string[] = [];
     const step = (file: MigrationFile) => async (): Promise<void> => {
-      if (!(await runStep(direction, client, file))) return;
+      if (!(await runStep(client, this.options.url, { file, direction }))) return;
       done.push(file.name);
       this.options.log.info({ migration: file.name }, direction === 'up' ? 'migration applied' : 'migration reverted');
     };
@@ -141,29 +164,5 @@ export class Migrator {
       throw error.cause instanceof StartupError ? error.cause : error;
     });
     return done;
-  }
-}
-
-/** False if another instance did the step while this one waited for the lock. */
-async function runStep(direction: Direction, client: pg.Client, file: MigrationFile): Promise<boolean> {
-  const sql = file[direction];
-  if (sql === undefined) throw new StartupError(`The migration ${file.path} has no "-- down" part to revert it with.`);
-  const ledger = new Ledger(client);
-  try {
-    return await ledger.locked(async () => {
-      const isApplied = (await ledger.entries()).some(({ name }) => name === file.name);
-      if (isApplied === (direction === 'up')) return false;
-      await (direction === 'up' ? ledger.add(file) : ledger.remove(file));
-      await client.query(sql);
-      // A script from pg_dump empties search_path for the whole session.
-      await client.query('reset search_path');
-      return true;
-    });
-  } catch (cause) {
-    if (!(cause instanceof pg.DatabaseError)) throw cause;
-    const before = (direction === 'down' ? file.up : '') + [...sql].slice(0, Number(cause.position)).join('');
-    const place = cause.position ? `${file.path}:${before.split('\n').length}` : file.path;
-    const reason = [cause.message, cause.detail].filter(Boolean).join('; ');
-    throw new StartupError(`The migration ${place} failed and was rolled back: ${reason}`, { cause });
   }
 }

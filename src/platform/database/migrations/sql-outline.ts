@@ -1,19 +1,23 @@
 const commentOrLiteral = /"(?:[^"]|"")*"|--.*|\/\*[^]*?\*\/|\be'(?:[^'\\]|\\[^])*'|'[^']*'|(\$\w*\$)[^]*?\1/gi;
-const identifier = String.raw`(?:"(?:[^"]|"")+"|[\p{L}\d_$]+)`;
-const tableName = String.raw`${identifier}(?:\.${identifier})?`;
+export const identifierPattern = String.raw`(?:"(?:[^"]|"")+"|[\p{L}\d_$]+)`;
+export const tableNamePattern = String.raw`${identifierPattern}(?:\.${identifierPattern})?`;
 const creates = new RegExp(
-  String.raw`^create (?:unlogged |unique )?(table|type|index) (?!if not exists |on |concurrently )(${tableName})`,
+  String.raw`^create (?:unlogged |unique )?(table|type|index) (?!if not exists |on |concurrently )(${tableNamePattern})`,
   'iu',
 );
 const frees = new RegExp(
-  String.raw`^(?:drop (?:table|type|view|materialized view) (?:if exists )?(${tableName}(?: ?, ?${tableName})*)|alter (?:table|type|view) (?:if exists )?(${tableName}) (?:rename to|set schema) )`,
+  String.raw`^(?:drop (?:table|type|view|materialized view) (?:if exists )?(${tableNamePattern}(?: ?, ?${tableNamePattern})*)|alter (?:table|type|view) (?:if exists )?(${tableNamePattern}) (?:rename to|set schema) )`,
   'iu',
 );
 
+/** Puts spaces in place of comments, strings and function bodies, so that everything else keeps its position. */
+export function blankOut(sql: string): string {
+  return sql.replace(commentOrLiteral, (match) => (match.startsWith('"') ? match : ' '.repeat(match.length)));
+}
+
 /** The statements of a script, without comments, strings and function bodies: enough to see what each one is. */
 export function statementsOf(sql: string): string[] {
-  return sql
-    .replace(commentOrLiteral, (match) => (match.startsWith('"') ? match : ' '))
+  return blankOut(sql)
     .split(';')
     .map((statement) => statement.replace(/\s+/g, ' ').trim());
 }

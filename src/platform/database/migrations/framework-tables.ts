@@ -1,5 +1,3 @@
-import type { Named } from './model.js';
-
 const springTables = [
   'users',
   'authority',
@@ -11,6 +9,6 @@ const springTables = [
 ];
 
 /** A table that Keelson itself keeps, or whose name it reserves. */
-export function isFrameworkTable({ schema, name }: Named): boolean {
+export function isFrameworkTable({ schema, name }: { readonly schema?: string; readonly name: string }): boolean {
   return schema === undefined && (name.startsWith('keelson_') || springTables.includes(name));
 }
