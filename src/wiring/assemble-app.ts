@@ -1,11 +1,14 @@
 import 'reflect-metadata';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { NestFactory } from '@nestjs/core';
+import { ModulesContainer, NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AppModule, frameworkEntities } from '../app.module.js';
+import { Gate } from '../auth/gate/gate.js';
+import { installGate } from '../auth/gate/install-gate.js';
 import type { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
 import { withPoolerDetected } from '../platform/database/pooler.js';
+import { applyControllerAccess } from '../platform/http/controller-access.js';
 import { createHttpAdapter } from '../platform/http/http-adapter.js';
 import { listen } from '../platform/http/listen.js';
 import { ProblemFilter } from '../platform/http/problem-filter.js';
@@ -59,12 +62,15 @@ export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<Ap
 
   const metrics = new Metrics(server, database, readers);
   const root = AppModule.with({ settings, log, translator, database, readers, metrics }, domain);
+  await installGate(server, settings, () => gate);
   const nest = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     logger: nestLog(log),
     bodyParser: false,
     abortOnError: false,
   });
   cleanup.add(() => nest.close());
+  const gate = nest.get(Gate);
+  applyControllerAccess(nest.get(ModulesContainer));
   await nest.useGlobalFilters(problems).init();
   await server.ready();
   // Before Nest closes, since it destroys its providers while requests are still running.

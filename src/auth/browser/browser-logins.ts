@@ -73,6 +73,8 @@ export class BrowserLogins {
     }
 
     this.setCookies(reply, outcome.session, outcome.nextCookie);
+    // A middleware answers on the raw response. A browser that missed the new cookie would later be taken for a thief.
+    reply.raw.setHeader('set-cookie', reply.getHeader('set-cookie') ?? []);
     const login = await this.ofSession(outcome.session);
     const username = login?.caller.username;
     visit.log.info({ event: 'login', way: 'remember-me', loginId: outcome.loginId, username }, 'Logged in');

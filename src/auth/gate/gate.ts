@@ -1,6 +1,5 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance, FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify';
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify';
 import { Settings } from '../../platform/config/settings.js';
 import { message, Problem } from '../../platform/errors/problem.js';
 import { isApiRequest } from '../../platform/http/request-path.js';
@@ -11,17 +10,16 @@ import { CallerCache } from '../caller-cache.js';
 import type { Login } from '../current-caller.js';
 import { cookieOf, Site } from '../site.js';
 import { BearerStrategy } from './bearer.strategy.js';
-import { allowOrigins, isForeign } from './cross-origin.js';
+import { isForeign } from './cross-origin.js';
 import { badToken, isReading, noLogin, refusalOf } from './refusals.js';
 
 /**
  * Every request passes here first. It is a Fastify hook rather than a Nest guard, so that it runs before a body is
- * read, covers unknown routes and those of plugins, and lets a cached token through without a promise.
+ * read, covers unknown routes, middleware and plugins, and lets a cached token through without a promise.
  */
 @Injectable()
-export class Gate implements OnModuleInit {
+export class Gate {
   constructor(
-    private readonly host: HttpAdapterHost,
     private readonly settings: Settings,
     private readonly site: Site,
     private readonly cache: CallerCache,
@@ -30,15 +28,7 @@ export class Gate implements OnModuleInit {
     private readonly returnAddress: ReturnAddress,
   ) {}
 
-  async onModuleInit(): Promise<void> {
-    const fastify = this.host.httpAdapter.getInstance<FastifyInstance>();
-    // First, since a preflight carries no credentials, and since a page must be able to read a refusal.
-    await allowOrigins(fastify, this.settings.auth.trustedOrigins);
-    fastify.decorateRequest('login', null);
-    fastify.addHook('onRequest', (request, reply, done) => this.onRequest(request, reply, done));
-  }
-
-  private onRequest(request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
+  onRequest(request: FastifyRequest, reply: FastifyReply, done: HookHandlerDoneFunction): void {
     void reply.headers(securityHeaders);
     if (this.site.isSecure(request)) void reply.header('strict-transport-security', httpsOnly);
 

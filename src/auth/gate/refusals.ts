@@ -1,5 +1,5 @@
 import { message, Problem } from '../../platform/errors/problem.js';
-import type { Requirement } from '../../platform/http/access.js';
+import type { RouteRequirement } from '../../platform/http/access.js';
 import type { Caller } from '../caller.js';
 
 export const realm = 'realm="keelson"';
@@ -18,16 +18,15 @@ export function badToken(): Problem {
 }
 
 /** Why this caller may not use a closed route, if they may not. */
-export function refusalOf(caller: Caller, access: Requirement | undefined, method: string): Problem | undefined {
+export function refusalOf(caller: Caller, access: RouteRequirement | undefined, method: string): Problem | undefined {
   const scope = access?.scope ?? (isReading(method) ? 'read' : 'write');
   if (!caller.scopes.includes(scope)) {
     const details = challenge(`, error="insufficient_scope", scope="${scope}"`);
     return new Problem('forbidden', message('auth.scopeRequired', { scope }), details);
   }
-  if (access?.roles && !access.roles.some((role) => caller.roles.includes(role))) {
-    return new Problem('forbidden', message('auth.roleRequired', { roles: access.roles.join(', ') }));
-  }
-  return undefined;
+  const lacks = (roles?: readonly string[]): boolean => roles?.some((role) => caller.roles.includes(role)) === false;
+  const missing = lacks(access?.roles) ? access?.roles : access?.roleLists?.find(lacks);
+  return missing && new Problem('forbidden', message('auth.roleRequired', { roles: missing.join(', ') }));
 }
 
 function challenge(parameters: string): Problem['details'] {

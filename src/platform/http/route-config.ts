@@ -11,13 +11,24 @@ const { KEY: metadataKey } = RouteConfig({});
  */
 export function configureRoute(config: FastifyContextConfig): RouteDecorator {
   return (target: object, _name?: string | symbol, descriptor?: PropertyDescriptor): void => {
-    const descriptors = descriptor
-      ? [descriptor]
-      : Object.values(Object.getOwnPropertyDescriptors((target as { prototype: object }).prototype));
-    for (const { value: handler } of descriptors as { value?: unknown }[]) {
-      if (typeof handler !== 'function') continue;
-      const own = Reflect.getMetadata(metadataKey, handler) as FastifyContextConfig | undefined;
-      Reflect.defineMetadata(metadataKey, { ...config, ...own }, handler);
+    for (const handler of descriptor ? [descriptor.value as object] : methodsOf(target)) {
+      setRouteConfig(handler, { ...config, ...routeConfigOf(handler) });
     }
   };
+}
+
+export function routeConfigOf(handler: object): FastifyContextConfig | undefined {
+  return Reflect.getMetadata(metadataKey, handler) as FastifyContextConfig | undefined;
+}
+
+export function setRouteConfig(handler: object, config: FastifyContextConfig): void {
+  Reflect.defineMetadata(metadataKey, config, handler);
+}
+
+/** The methods that are written in this class, without those that it inherits. */
+export function methodsOf(type: object): object[] {
+  const descriptors = Object.getOwnPropertyDescriptors((type as { prototype?: object }).prototype ?? {});
+  return Object.values<{ value?: unknown }>(descriptors).flatMap(({ value }) =>
+    typeof value === 'function' && value !== type ? [value] : [],
+  );
 }
