@@ -12,6 +12,7 @@ import { Gate } from './gate/gate.js';
 import { Throttle } from './guessing/throttle.js';
 import { Logins } from './logins/logins.js';
 import { Sweeper } from './logins/sweeper.js';
+import { ClientSecrets } from './oauth/client-secrets.js';
 import { Clients } from './oauth/clients.js';
 import { ClientCredentialsGrant } from './oauth/grants/client-credentials.grant.js';
 import { PasswordGrant } from './oauth/grants/password.grant.js';
@@ -36,7 +37,7 @@ import { UserPasswords } from './users/user-passwords.js';
     [Gate, BearerStrategy, CallerCache, Site, ProductionGuard],
     [UserPasswords, PasswordChecker, Throttle, Logins, Sweeper],
     [BrowserLogins, FormStrategy, ReturnAddress, LoginPage, Providers],
-    [Clients, PasswordGrant, RefreshTokenGrant, ClientCredentialsGrant, IssuedTokens],
+    [Clients, ClientSecrets, PasswordGrant, RefreshTokenGrant, ClientCredentialsGrant, IssuedTokens],
   ].flat(),
   exports: [CallerCache, Site],
 })

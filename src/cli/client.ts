@@ -3,16 +3,20 @@ import { grantTypes, isGrantType } from '../auth/oauth/grants/grant.js';
 import { allScopes, scopesOfClient, splitList } from '../auth/oauth/scopes.js';
 import { hashPassword } from '../auth/passwords/argon2.js';
 import { newSecret } from '../auth/secrets.js';
+import type { Settings } from '../platform/config/settings.js';
 import { StartupError } from '../platform/errors/startup-error.js';
 import { accountName, columns, readNewHash, report } from './accounts.js';
 
-interface AddOptions {
+interface SecretOptions {
+  readonly secretStdin?: true;
+}
+
+interface AddOptions extends SecretOptions {
   readonly grants: string[];
   readonly scopes: string[];
   readonly roles?: string[];
   readonly accessSeconds?: number;
   readonly refreshSeconds?: number;
-  readonly secretStdin?: true;
 }
 
 export function clientCommand(): Command {
@@ -28,6 +32,12 @@ export function clientCommand(): Command {
     .option('--refresh-seconds <n>', 'how long its refresh tokens last (default: oauth.refreshTokenSeconds)', seconds)
     .option('--secret-stdin', 'take the secret from a prompt or standard input instead')
     .action(add);
+  client
+    .command('secret')
+    .description('give a client a new secret, and print it this once')
+    .argument('<id>')
+    .option('--secret-stdin', 'take the secret from a prompt or standard input instead')
+    .action(replaceSecret);
   client.command('remove').description('remove a client and end its tokens').argument('<id>').action(remove);
   client.command('list').description('list the clients').action(list);
   return client;
@@ -35,9 +45,8 @@ export function clientCommand(): Command {
 
 function add(id: string, options: AddOptions, command: Command): Promise<void> {
   return report(command, async (database, settings) => {
-    const { grants, scopes, roles = [], accessSeconds, refreshSeconds, secretStdin } = options;
-    const secret = secretStdin ? undefined : newSecret();
-    const hash = secret === undefined ? await readNewHash('Secret', settings) : await hashPassword(secret);
+    const { grants, scopes, roles = [], accessSeconds, refreshSeconds } = options;
+    const { hash, notice } = await chooseSecret(options, settings);
     const added = await database.query(
       `insert into oauth_client_details (client_id, client_secret, authorized_grant_types, scope, authorities,
          access_token_validity, refresh_token_validity)
@@ -45,8 +54,26 @@ function add(id: string, options: AddOptions, command: Command): Promise<void> {
       [id, hash, grants.join(','), scopes.join(','), roles.join(','), accessSeconds, refreshSeconds],
     );
     if (added.length === 0) throw new StartupError(`The client ${id} exists. Remove it first, or choose another id.`);
-    return secret === undefined ? `Added ${id}.` : `Added ${id}. Its secret cannot be shown again:\n${secret}`;
+    return `Added ${id}.${notice}`;
   });
+}
+
+function replaceSecret(id: string, options: SecretOptions, command: Command): Promise<void> {
+  return report(command, async (database, settings) => {
+    const { hash, notice } = await chooseSecret(options, settings);
+    const changed = await database.query(
+      'update oauth_client_details set client_secret = $2 where client_id = $1 returning 1',
+      [id, hash],
+    );
+    if (changed.length === 0) throw new StartupError(`There is no client ${id}.`);
+    return `Changed the secret of ${id}.${notice}`;
+  });
+}
+
+async function chooseSecret(options: SecretOptions, settings: Settings): Promise<{ hash: string; notice: string }> {
+  if (options.secretStdin) return { hash: await readNewHash('Secret', settings), notice: '' };
+  const secret = newSecret();
+  return { hash: await hashPassword(secret), notice: ` Its secret cannot be shown again:\n${secret}` };
 }
 
 function remove(id: string, _options: object, command: Command): Promise<void> {

@@ -36,7 +36,18 @@ describe('a new production database', () => {
     expect(refusal(await shop.logIn('ada'))).toBe('401 invalid_client');
   });
 
+  it('gives a client with an unsupported hash a new secret', async () => {
+    await app.sql(
+      `insert into oauth_client_details (client_id, client_secret, authorized_grant_types)
+       values ('old', md5('secret'), 'client_credentials')`,
+    );
+    const secret = (await run(app, 'client secret old')).output.split('\n').at(-1);
+    expect((await asClient(app, 'old', secret).own()).status).toBe(200);
+    expect(app.logs.filter((line) => line.event === 'client.secret')).toEqual([]);
+  });
+
   it.each([
+    ['client secret nobody --secret-stdin', password, /^There is no client nobody\.$/],
     ['user add bob', 'short', /^A password needs at least 8 characters\.$/],
     ['user add bob a-password', '', /too many arguments/],
     ['user add bob --roles ADMIN', password, /^There is no role ADMIN\. The roles are ROLE_ADMIN,/],

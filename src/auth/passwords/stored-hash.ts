@@ -1,7 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isArgon2, matchesArgon2 } from './argon2.js';
+import { mayBeHash } from './hash-shapes.js';
 
-/** `plain` is whatever has no known form. `unusable` names an encoder that we lack, or is empty. */
+/** `unusable` is empty, or looks like a hash that we cannot check. `plain` is marked `{noop}`, or looks like no hash. */
 export interface StoredHash {
   readonly kind: 'argon2' | 'bcrypt' | 'sha256' | 'plain' | 'unusable';
   /** Without Spring's `{prefix}`. */
@@ -24,7 +25,7 @@ export function parseStoredHash(stored: string): StoredHash {
   for (const kind of ['argon2', 'bcrypt', 'sha256'] as const) {
     if ((encoder ?? kind) === kind && forms[kind](value)) return { kind, value };
   }
-  return { kind: encoder === undefined ? 'plain' : 'unusable', value };
+  return { kind: encoder === undefined && !mayBeHash(value) ? 'plain' : 'unusable', value };
 }
 
 /** Plain text never matches: whoever accepts it hashes it first. */
