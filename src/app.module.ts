@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { AuthModule } from './auth/auth.module.js';
 import { CatalogModule } from './catalog/catalog.module.js';
 import { DescriptionModule } from './description/description.module.js';
+import { OwnSettingsModule } from './platform/config/own-settings.module.js';
 import type { EntityClass } from './platform/database/database.js';
 import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
@@ -21,6 +22,7 @@ export class AppModule {
       module: AppModule,
       imports: [
         PlatformModule.with(platform),
+        OwnSettingsModule.with(domain.exports, platform.settings),
         AuthModule,
         CatalogModule,
         QueryModule.with(domain.exports),

@@ -19,6 +19,7 @@ export type { FieldError, Message, ProblemCode, ProblemDetails } from './platfor
 export { StartupError } from './platform/errors/startup-error.js';
 
 // What a provider can inject.
+export { defineSettings, type SettingsOf, type SettingsSection } from './platform/config/settings-section.js';
 export { Settings, type SettingsOverrides } from './platform/config/settings.js';
 export { Database, type TransactionOptions } from './platform/database/database.js';
 export type { Transaction } from './platform/database/transaction.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { loadSettings } from '../platform/config/load-settings.js';
 import type { Settings } from '../platform/config/settings.js';
 import { createLog, type Log } from '../platform/logging/log.js';
+import { loadAppSettings } from '../wiring/app-settings.js';
 import { migratorFor, reachDatabase } from '../wiring/database-server.js';
 
 export interface CommandEnvironment {
@@ -21,7 +21,7 @@ export async function withDatabase<T>(
   command: Command,
   work: (environment: CommandEnvironment) => Promise<T>,
 ): Promise<T> {
-  const settings = loadSettings({ profile: profileOf(command) });
+  const settings = await loadAppSettings({ profile: profileOf(command) });
   const log = await createLog({ ...settings.log, level: 'warn' }, process.stderr);
   const server = await reachDatabase(settings);
   try {

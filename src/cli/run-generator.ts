@@ -8,10 +8,10 @@ import { newEntity } from '../generator/new-entity/new-entity.js';
 import { Project, type Outcome } from '../generator/project.js';
 import { deleteExample, dropExampleTables, examplePaths, refuseIfExampleIsUsed } from '../generator/remove-example.js';
 import { describeEntities } from '../generator/schema/entity-metadata.js';
-import { loadSettings } from '../platform/config/load-settings.js';
 import { StartupError } from '../platform/errors/startup-error.js';
 import { packageRoot } from '../platform/package-root.js';
 import { builtInEntities } from '../services/entities.js';
+import { loadAppSettings } from '../wiring/app-settings.js';
 import { discoverDomain } from '../wiring/discover-domain.js';
 import { sortDomain } from '../wiring/domain.js';
 import { profileOf, withDatabase } from './environment.js';
@@ -65,7 +65,7 @@ async function removeExample(project: Project, command: Command): Promise<void> 
   const paths = examplePaths(project);
   if (paths.length === 0) return console.log('The example has already been removed.');
   refuseIfExampleIsUsed(project);
-  const { database, profile } = loadSettings({ profile: profileOf(command) });
+  const { database, profile } = await loadAppSettings({ profile: profileOf(command) });
   if (database.url === null && profile !== 'test') {
     const dropped = await withDatabase(command, ({ url }) => dropExampleTables(project, url));
     if (dropped) console.log("Dropped the example's tables from the embedded database.");

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
 import { demoClients, demoUsers } from '../auth/demo-logins.js';
-import { loadSettings } from '../platform/config/load-settings.js';
 import { isDemoProfile } from '../platform/config/profile.js';
 import { requireFreePort } from '../platform/http/listen.js';
+import { loadAppSettings } from '../wiring/app-settings.js';
 import type { App } from '../wiring/assemble-app.js';
 import { createAppWith } from '../wiring/create-app.js';
 import { profileOf } from './environment.js';
@@ -19,7 +19,7 @@ export function serveCommand(): Command {
 
 async function serve(profile: string | undefined): Promise<void> {
   const parent = process.ppid;
-  const settings = loadSettings({ profile });
+  const settings = await loadAppSettings({ profile });
   await requireFreePort(settings.server);
   const app = await createAppWith(settings);
   limitHeapGrowth();

@@ -1,8 +1,8 @@
-import { loadSettings } from '../platform/config/load-settings.js';
 import type { SettingsOverrides } from '../platform/config/settings.js';
 import { withConnection } from '../platform/database/connect.js';
 import { createLog } from '../platform/logging/log.js';
 import { mergeTrees } from '../platform/tree.js';
+import { loadAppSettings } from '../wiring/app-settings.js';
 import { assembleApp } from '../wiring/assemble-app.js';
 import { Cleanup } from '../wiring/cleanup.js';
 import { migratorFor, reachDatabase } from '../wiring/database-server.js';
@@ -28,7 +28,7 @@ export async function startTestApp(options: TestAppOptions = {}): Promise<TestAp
     options.settings ?? {},
     { server: { host: '127.0.0.1', port: 0 }, database: { url: null, replicas: [] } },
   ]);
-  const loaded = loadSettings({ profile: 'test', env: {}, overrides });
+  const loaded = await loadAppSettings({ profile: 'test', env: {}, local: false, overrides }, options.domain);
   const log = await createLog(loaded.log, process.stderr);
   const cleanup = new Cleanup();
   return cleanup.unlessItSucceeds(async () => {

@@ -1,7 +1,8 @@
 import type { DestinationStream } from 'pino';
-import { loadSettings, type SettingsSources } from '../platform/config/load-settings.js';
+import type { SettingsSources } from '../platform/config/load-settings.js';
 import type { Settings } from '../platform/config/settings.js';
 import { createLog } from '../platform/logging/log.js';
+import { loadAppSettings } from './app-settings.js';
 import type { App } from './assemble-app.js';
 import { Cleanup } from './cleanup.js';
 import { migrateAtStart, reachDatabase } from './database-server.js';
@@ -15,7 +16,7 @@ export interface AppOptions extends SettingsSources {
 
 /** Reads the settings, reaches and migrates the database, and builds the application. It does not listen yet. */
 export async function createApp(options: AppOptions = {}): Promise<App> {
-  return createAppWith(loadSettings(options), options);
+  return createAppWith(await loadAppSettings(options, options.domain), options);
 }
 
 export async function createAppWith(settings: Settings, options: AppOptions = {}): Promise<App> {

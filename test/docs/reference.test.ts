@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
 import { loadSettings } from '../../src/platform/config/load-settings.js';
+import { settingsSchema } from '../../src/platform/config/schema.js';
 import { problemStatuses } from '../../src/platform/errors/problem.js';
 import { packageRoot } from '../../src/platform/package-root.js';
 import { isTree } from '../../src/platform/tree.js';
@@ -41,9 +42,11 @@ test.each(['README.md', ...pages])('every link in %s leads to a file and a headi
 
 test('every setting is listed with its default', () => {
   const listed = matches('docs/configuration.md', /^\| `(\w+\.[\w.]+)` +\| `(.*?)` /gm);
-  expect(Object.fromEntries(listed.map(([name, value]) => [name, parse(value)]))).toEqual(
-    Object.fromEntries(leaves(parse(readPage('config/default.yaml')))),
+  // In a clone, the file also holds the application's own sections.
+  const defaults = leaves(parse(readPage('config/default.yaml'))).filter(
+    ([name]) => name.split('.')[0] in settingsSchema.shape,
   );
+  expect(Object.fromEntries(listed.map(([name, value]) => [name, parse(value)]))).toEqual(Object.fromEntries(defaults));
 });
 
 test('the example variables are read', () => {

@@ -1,8 +1,8 @@
-import { loadSettings } from '../../src/platform/config/load-settings.js';
 import type { SettingsOverrides } from '../../src/platform/config/settings.js';
 import { objectsCreatedBy } from '../../src/platform/database/migrations/sql-outline.js';
 import { createLog } from '../../src/platform/logging/log.js';
 import { mergeTrees } from '../../src/platform/tree.js';
+import { loadAppSettings } from '../../src/wiring/app-settings.js';
 import { assembleApp, type App } from '../../src/wiring/assemble-app.js';
 import { Cleanup } from '../../src/wiring/cleanup.js';
 import { migratorFor } from '../../src/wiring/database-server.js';
@@ -91,12 +91,10 @@ export async function startApp(options: StartOptions = {}): Promise<TestApp> {
       options.settings ?? {},
     ]);
     // A developer's own config/local.yaml and environment must not reach the tests.
-    const settings = loadSettings({
-      profile: options.profile ?? 'test',
-      env: {},
-      root: import.meta.dirname,
-      overrides,
-    });
+    const settings = await loadAppSettings(
+      { profile: options.profile ?? 'test', env: {}, root: import.meta.dirname, overrides },
+      options.domain,
+    );
 
     const logs: Record<string, unknown>[] = [];
     const write = (line: string): void => {

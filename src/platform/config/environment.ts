@@ -17,36 +17,51 @@ const shortNames = {
 };
 
 /** A layer for each variable, weakest first: a long name beats a short one, and one setting beats its whole group. */
-export function environmentLayers(env: Environment): Layer[] {
+export function environmentLayers(env: Environment, schema: z.ZodType): Layer[] {
   const short = Object.entries(shortNames).filter(([name]) => env[name]);
   const long = Object.keys(env)
     .filter((name) => name.startsWith(prefix) && env[name] !== undefined)
     .sort()
-    .map((name) => [name, pathOf(name)] as const)
+    .map((name) => [name, pathOf(name, schema)] as const)
     .filter(([, path]) => path.length > 0);
   return [...short, ...long].map(([name, path]) => ({
     source: `the environment variable ${name}`,
-    values: path.reduceRight((value, key) => ({ [key]: value }), typed(env[name] ?? '', schemaAt(path))) as Tree,
+    values: path.reduceRight(
+      (value, key) => ({ [key]: value }),
+      typed(env[name] ?? '', schemaAt(schema, path)),
+    ) as Tree,
   }));
+}
+
+/** Whether a variable has the prefix and gives no setting. It may be a misspelt setting of another section. */
+export function hasUnreadVariables(env: Environment, schema: z.ZodType): boolean {
+  return Object.keys(env).some((name) => name.startsWith(prefix) && pathOf(name, schema).length === 0);
+}
+
+export function variableName(path: readonly string[]): string {
+  return prefix + path.map((key) => key.replace(/[A-Z]/g, '_$&').toUpperCase()).join('__');
 }
 
 const squeezed = (name: string): string => name.replaceAll('_', '').toLowerCase();
 
-function pathOf(variable: string): string[] {
+function pathOf(variable: string, schema: z.ZodType): string[] {
   const parts = variable.slice(prefix.length).split('__');
-  if (parts.length === 1) return refuseIfNearlyASetting(variable);
+  if (parts.length === 1) return refuseIfNearlyASetting(variable, schema);
   return parts.reduce<string[]>(
-    (path, part) => [...path, namesAt(path).find((name) => squeezed(name) === squeezed(part)) ?? part.toLowerCase()],
+    (path, part) => [
+      ...path,
+      namesAt(schema, path).find((name) => squeezed(name) === squeezed(part)) ?? part.toLowerCase(),
+    ],
     [],
   );
 }
 
 /** Others use the prefix too (Kubernetes sets KEELSON_PORT for a service of that name), so only a near miss is refused. */
-function refuseIfNearlyASetting(variable: string): [] {
-  for (const section of namesAt([])) {
-    const meant = namesAt([section]).find((key) => squeezed(prefix + section + key) === squeezed(variable));
+function refuseIfNearlyASetting(variable: string, schema: z.ZodType): [] {
+  for (const section of namesAt(schema, [])) {
+    const meant = namesAt(schema, [section]).find((key) => squeezed(prefix + section + key) === squeezed(variable));
     if (meant === undefined) continue;
-    const right = `${prefix}${section}__${meant.replace(/[A-Z]/g, '_$&')}`.toUpperCase();
+    const right = variableName([section, meant]);
     throw new StartupError(`The environment variable ${variable} needs two underscores after the section: ${right}.`);
   }
   return [];

@@ -1,14 +1,15 @@
+import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { z } from 'zod';
-import { nearestName } from '../errors/nearest-name.js';
-import { StartupError } from '../errors/startup-error.js';
 import { packageRoot, workRoot } from '../package-root.js';
-import { mergeTrees, valueAt } from '../tree.js';
-import { environmentLayers, type Environment } from './environment.js';
+import { valueAt } from '../tree.js';
+import { checkSettings, schemaWith } from './check-settings.js';
+import { environmentLayers, hasUnreadVariables, type Environment } from './environment.js';
 import { fileLayer, type Layer } from './layer.js';
 import { chooseProfile, guardDatabase, requireKnownProfile } from './profile.js';
 import { namesAt } from './schema-paths.js';
 import { settingsSchema } from './schema.js';
+import { unusedSection, type SettingsSection } from './settings-section.js';
 import type { Settings, SettingsOverrides } from './settings.js';
 
 export interface SettingsSources {
@@ -18,49 +19,62 @@ export interface SettingsSources {
   readonly overrides?: SettingsOverrides;
   /** The folder whose config/ is read over the package's own, and from which `database.dataDir` starts. */
   readonly root?: string;
+  /** False leaves out config/local.yaml, so that a developer's own settings do not reach a test. */
+  readonly local?: boolean;
 }
 
-export function loadSettings(sources: SettingsSources = {}): Settings {
-  const { env = process.env, overrides = {}, root = workRoot } = sources;
+/** `sections` are the application's own. `loadAppSettings` finds them, and is what a command or a start calls. */
+export function loadSettings(
+  sources: SettingsSources = {},
+  sections: readonly SettingsSection[] = sectionsAddedToCheckout(),
+): Settings {
+  const schema = schemaWith(sections);
+  const { profile, layers } = readLayers(sources, schema);
+  const values = checkSettings(schema, layers);
+  const builtIn = Object.fromEntries(Object.keys(settingsSchema.shape).map((name) => [name, values[name]]));
+  const { database, ...others } = builtIn as z.output<typeof settingsSchema>;
+  guardDatabase(profile, database.url);
+  return {
+    ...others,
+    profile,
+    database: { ...database, dataDir: resolve(sources.root ?? workRoot, database.dataDir) },
+    ownSections: new Map(sections.map((section) => [section, values[section.section]])),
+  };
+}
+
+/** Whether a file or a variable may be meant for a section that is neither Keelson's nor one of these. */
+export function mentionsOtherSections(sources: SettingsSources, sections: readonly SettingsSection[]): boolean {
+  const schema = schemaWith(sections);
+  const { layers } = readLayers(sources, schema);
+  return unknownSections(layers, schema).length > 0 || hasUnreadVariables(sources.env ?? process.env, schema);
+}
+
+function readLayers(sources: SettingsSources, schema: z.ZodType): { profile: string; layers: Layer[] } {
+  const { env = process.env, overrides = {}, root = workRoot, local = true } = sources;
   const folders = [...new Set([packageRoot, root].map((folder) => join(folder, 'config')))];
   const files = (name: string): Layer[] => folders.map((folder) => fileLayer(join(folder, `${name}.yaml`)));
 
   const below = files('default');
   const above = [
-    fileLayer(join(root, 'config', 'local.yaml')),
-    ...environmentLayers(env),
+    ...(local ? [fileLayer(join(root, 'config', 'local.yaml'))] : []),
+    ...environmentLayers(env, schema),
     { source: 'the settings given in code', values: overrides },
   ];
   const hasDatabaseUrl = [...below, ...above].some((layer) => valueAt(layer.values, ['database', 'url']));
   const profile = chooseProfile(sources.profile, env, hasDatabaseUrl);
   requireKnownProfile(profile, folders);
-
-  const layers = [...below, ...files(profile), ...above];
-  const checked = settingsSchema.safeParse(mergeTrees(layers.map((layer) => layer.values)));
-  if (!checked.success) {
-    throw new StartupError(checked.error.issues.flatMap((issue) => explain(issue, layers)).join('\n'));
-  }
-  const { database } = checked.data;
-  guardDatabase(profile, database.url);
-  return { ...checked.data, profile, database: { ...database, dataDir: resolve(root, database.dataDir) } };
+  return { profile, layers: [...below, ...files(profile), ...above] };
 }
 
-/** Names the setting and its source, and never its value, which may be a secret. */
-function explain(issue: z.core.$ZodIssue, layers: readonly Layer[]): string[] {
-  if (issue.code !== 'unrecognized_keys') {
-    const reason = issue.message.replace(/^Invalid \w+: /, '');
-    return [`The setting ${issue.path.join('.')} in ${sourceOf(issue.path, layers)} is wrong: ${reason}.`];
-  }
-  return issue.keys.map((key) => {
-    const path = [...issue.path, key];
-    const meant = nearestName(key, namesAt(issue.path));
-    const hint = meant ? ` Did you mean ${[...issue.path, meant].join('.')}?` : '';
-    return `The setting ${path.join('.')} in ${sourceOf(path, layers)} is unknown.${hint}`;
-  });
+/** In a clone, the package's config/ holds the application's sections too. Keelson's own tests must accept them. */
+function sectionsAddedToCheckout(): SettingsSection[] {
+  const folder = join(packageRoot, 'config');
+  const files = readdirSync(folder).filter((file) => file.endsWith('.yaml') && file !== 'local.yaml');
+  const layers = files.map((file) => fileLayer(join(folder, file)));
+  return unknownSections(layers, settingsSchema).map(unusedSection);
 }
 
-/** A missing setting is laid to the layer that gave its group. */
-function sourceOf(path: readonly PropertyKey[], layers: readonly Layer[]): string {
-  const layer = layers.findLast(({ values }) => valueAt(values, path) !== undefined);
-  return layer?.source ?? (path.length > 1 ? sourceOf(path.slice(0, -1), layers) : 'config/default.yaml');
+function unknownSections(layers: readonly Layer[], schema: z.ZodType): string[] {
+  const known = namesAt(schema, []);
+  return [...new Set(layers.flatMap(({ values }) => Object.keys(values)))].filter((name) => !known.includes(name));
 }

@@ -8,7 +8,7 @@ import { query } from './sections/query.js';
 import { server } from './sections/server.js';
 import { services } from './sections/services.js';
 
-/** To add a section: write it in sections/, list it here, and give its values in config/default.yaml. */
+/** Keelson's sections, whose values are in config/default.yaml. An application adds its own with `defineSettings`. */
 export const settingsSchema = z.strictObject({
   server,
   database,

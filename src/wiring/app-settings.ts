@@ -1,0 +1,18 @@
+import { loadSettings, mentionsOtherSections, type SettingsSources } from '../platform/config/load-settings.js';
+import { sectionsAmong, unusedSection } from '../platform/config/settings-section.js';
+import type { Settings } from '../platform/config/settings.js';
+import { discoverDomain } from './discover-domain.js';
+
+/**
+ * Keelson's settings and the application's own. Loading src/domain also loads Nest and TypeORM, which is slow, so it
+ * happens here only if a file or a variable mentions a section that is not known without it.
+ */
+export async function loadAppSettings(sources: SettingsSources, domain?: readonly unknown[]): Promise<Settings> {
+  const given = sectionsAmong(domain ?? []);
+  if (!mentionsOtherSections(sources, given)) return loadSettings(sources, given);
+  const discovered = sectionsAmong(await discoverDomain());
+  if (domain === undefined) return loadSettings(sources, discovered);
+  // `domain` replaces src/domain, but config/ still holds the sections of src/domain.
+  const unused = discovered.filter(({ section }) => !given.some((other) => other.section === section));
+  return loadSettings(sources, [...given, ...unused.map(({ section }) => unusedSection(section))]);
+}
