@@ -24,3 +24,29 @@ export function readInstant(text: string): string | undefined {
   const utc = new Date(`${date}T${time.slice(0, 8)}${sign}${hours}:${minutes}`).toISOString();
   return isDate(utc.slice(0, 10)) ? `${utc.slice(0, 19)}${time.slice(8)}Z` : undefined;
 }
+
+const rareDatePattern = /^(\d{4,7})(-\d\d-\d\d)( BC)?$/;
+const rareInstantPattern = /^(\d{4,6}-\d\d-\d\d)[T ]([\d:.]{5,18})(?:Z|\+00)?( BC)?$/;
+const lastYearOfDates = 5_874_897;
+const lastYearOfInstants = 294_276;
+
+/** `infinity`, `-infinity`, or a day before the year 1 or after 9999, as answers spell them: `0044-03-15 BC`. */
+export function readRareDate(text: string, lastYear = lastYearOfDates): string | undefined {
+  if (/^[+-]?infinity$/i.test(text)) return text.toLowerCase().replace('+', '');
+  const [, digits, monthAndDay = '', bc] = rareDatePattern.exec(text) ?? [];
+  // The year 1 BC is the year 0 of the leap year rule, and PostgreSQL's calendar begins on 24 November 4714 BC.
+  const year = bc ? 1 - Number(digits) : Number(digits);
+  const isInRange = bc
+    ? year <= 0 && (year > -4713 || (year === -4713 && monthAndDay >= '-11-24'))
+    : year > 9999 && year <= lastYear;
+  // The calendar repeats itself every 400 years.
+  return isInRange && isDate(`${2000 + (year % 400)}${monthAndDay}`) ? text : undefined;
+}
+
+/** The same for an instant, which must be in UTC. */
+export function readRareInstant(text: string): string | undefined {
+  const [, date, clock = '', bc = ''] = rareInstantPattern.exec(text) ?? [];
+  if (!date) return /infinity$/i.test(text) ? readRareDate(text) : undefined;
+  const time = readTime(clock);
+  return time && readRareDate(date + bc, lastYearOfInstants) && `${date} ${time}+00${bc}`;
+}

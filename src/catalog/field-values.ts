@@ -1,22 +1,25 @@
 import { Decimal } from 'decimal.js';
 import type { Field } from './model.js';
-import { readValue, refuse, type BoundScalar, type Reading } from './values.js';
-
-const largestReal = 3.4028234e38;
-const smallestReal = 1.5e-45;
+import { refuse, type BoundScalar, type Reading } from './reading.js';
+import { readNonFinite } from './scalar-values.js';
+import { mostDimensions, readValue } from './values.js';
 
 /** Checks a value that is to be stored: its type, and that the column holds it without cutting or rounding. */
 export function readFieldValue(field: Field, input: unknown): Reading {
   if (input === null && !field.nullable) return refuse('notNull');
   // Stored as text, a number would have lost its leading zeros already.
-  if (field.type === 'text' && (Array.isArray(input) ? input.some(isNumber) : isNumber(input))) return refuse('text');
+  if (field.type === 'text' && itemsOf(input).some(isNumber)) return refuse('text');
   const reading = readValue(field, input);
   if (!reading.ok) return reading;
-  for (const item of Array.isArray(reading.value) ? reading.value : [reading.value]) {
+  for (const item of itemsOf(reading.value) as BoundScalar[]) {
     const fault = item === null ? undefined : sizeFault(field, item);
     if (fault) return fault;
   }
   return reading;
+}
+
+function itemsOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value.flat(mostDimensions) : [value];
 }
 
 function isNumber(value: unknown): boolean {
@@ -32,11 +35,13 @@ function sizeFault({ type, sqlType, length, precision, scale = 0 }: Field, value
     const fits = Number(value) >= -bound && Number(value) < bound;
     return fits ? undefined : refuse('between', { min: String(-bound), max: String(bound - 1) });
   }
-  if (type === 'float' && sqlType.startsWith('float4')) {
-    const size = Math.abs(Number(value));
-    return size > largestReal || (size > 0 && size < smallestReal) ? refuse('outOfRange') : undefined;
+  if (type === 'float' && sqlType.startsWith('float4') && typeof value === 'number') {
+    const real = Math.fround(value);
+    return !Number.isFinite(real) || (real === 0 && value !== 0) ? refuse('outOfRange') : undefined;
   }
   if (type === 'numeric' && precision !== undefined) {
+    // A column with a precision holds NaN, but no infinity.
+    if (readNonFinite(value)) return value === 'NaN' ? undefined : refuse('outOfRange');
     const decimal = new Decimal(String(value));
     if (decimal.decimalPlaces() > Math.max(scale, 0)) return refuse('decimals', { limit: scale });
     if (!decimal.isZero() && decimal.e >= precision - scale) return refuse('digits', { limit: precision - scale });

@@ -1,8 +1,10 @@
+import { ExactNumber } from './exact-json.js';
+
 /** Nested plain objects, as settings and translations are. */
 export type Tree = Readonly<Record<string, unknown>>;
 
 export function isTree(value: unknown): value is Tree {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 }
 
 /** Later trees win. Objects are merged key by key; a list or a single value replaces what was there. */

@@ -6,6 +6,7 @@ import { Settings } from '../platform/config/settings.js';
 import type { ReadOptions } from '../platform/database/read-watch.js';
 import { Readers } from '../platform/database/readers.js';
 import type { Statement, TextRow } from '../platform/database/statement.js';
+import { parseAnswer } from '../platform/exact-numbers.js';
 import { Translator } from '../platform/i18n/translator.js';
 import { tap } from '../platform/logging/log.js';
 import { Metrics } from '../platform/metrics/metrics.js';
@@ -58,7 +59,7 @@ export class Queries {
   }
 
   async rows<Row = Record<string, unknown>>(context: QueryContext, request: QueryRequest): Promise<Row[]> {
-    return JSON.parse(await this.json(context, request)) as Row[];
+    return parseAnswer(await this.json(context, request)) as Row[];
   }
 
   /** How many rows the query would give without its `limit` and `offset`. */

@@ -4,11 +4,13 @@ import { ROLE_ADMIN } from '../auth/caller.js';
 import { callerOf } from '../auth/current-caller.js';
 import { validated } from '../platform/errors/validation.js';
 import { Allow } from '../platform/http/access.js';
+import { ExactNumbers } from '../platform/http/body.js';
 import { sendJson } from '../platform/http/send-json.js';
 import { Queries, type Explanation, type QueryContext } from './queries.js';
 import { pageRequestSchema, queryRequestSchema } from './request-schemas.js';
 
 @Controller('api/query')
+@ExactNumbers()
 export class QueryController {
   constructor(private readonly queries: Queries) {}
 

@@ -4,6 +4,7 @@ import { callerOf } from '../auth/current-caller.js';
 import { Catalog } from '../catalog/catalog.js';
 import { validated } from '../platform/errors/validation.js';
 import { Allow } from '../platform/http/access.js';
+import { ExactNumbers } from '../platform/http/body.js';
 import { sendJson } from '../platform/http/send-json.js';
 import { Translator } from '../platform/i18n/translator.js';
 import { Queries } from '../query/queries.js';
@@ -18,6 +19,7 @@ import { serviceEntity } from './service-route.js';
 
 /** The two methods that every exposed entity has. */
 @Controller('api/:service')
+@ExactNumbers()
 export class EntityServicesController {
   constructor(
     private readonly catalog: Catalog,

@@ -13,7 +13,7 @@ const columns: Record<string, [string, ColumnOptions, unknown, unknown]> = {
   big: ['bigint', { type: 'bigint' }, '9007199254740993', '9223372036854775808'],
   exact: ['numeric(19, 2)', { type: 'numeric', precision: 19, scale: 2 }, '12345678901234567.89', '1e17'],
   real: ['real', { type: 'real' }, 0.5, 1e39],
-  double: ['float8', { type: 'double precision' }, 0.1 + 0.2, 'NaN'],
+  double: ['float8', { type: 'double precision' }, 0.1 + 0.2, '1e999'],
   flag: ['boolean', { type: 'boolean' }, false, 0],
   day: ['date', { type: 'date' }, '2024-02-29', '2023-02-29'],
   time: ['time', { type: 'time' }, '23:59:59.5', '25:00'],

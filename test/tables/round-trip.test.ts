@@ -41,7 +41,7 @@ describe.each(['csv', 'xlsx'])('%s', (format) => {
     expect(await app.sql('select samples::text from samples order by id')).toEqual(before);
   });
 
-  test('values that a file cannot carry exactly, or that could not be written, count as unchanged', async () => {
+  test('rare values, and those that a file cannot carry exactly, count as unchanged', async () => {
     await app.sql(`
       insert into samples (words, exact, rough, born, opens, seen, extra, bytes)
       values ('', 'NaN', '-Infinity', 'infinity', '24:00', '2020-01-01 10:00:00.123999Z', '[9007199254740993]', ''),

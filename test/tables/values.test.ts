@@ -1,3 +1,4 @@
+import { ExactNumber } from '../../src/platform/exact-json.js';
 import { Unreadable } from '../../src/tables/values/column-reader.js';
 import { readerFor } from '../../src/tables/values/reader-for.js';
 
@@ -28,7 +29,7 @@ test.each([
   [money, ['7', '1,234'], 'ambiguousNumber in row 3, see decimal'],
   [money, ['1.234'], 'ambiguousNumber in row 2, see decimal'],
   [money, ['1.5', '2,5'], 'mixedNumbers in row 3, see decimal'],
-  [money, ['1,23,4', '1 2', '5%', '$5', 'NaN', '--5', '-', '10²', '0x10'], Array(9).fill('notANumber')],
+  [money, ['1,23,4', '1 2', '5%', '$5', 'n/a', '--5', '-', '10²', '0x10'], Array(9).fill('notANumber')],
   [money, [number(0.1 + 0.2), number(12345678901234.56), number(1e16)], ['0.3', '12345678901234.56', 'roundedNumber']],
   [integer, ['007', '12.0', '1,234', '12.5'], [7, 12, 1234, 'notAnInteger']],
   [integer, ['1.200', '15', '25.000'], [1200, 15, 25000]],
@@ -68,7 +69,7 @@ test.each([
   [
     { type: 'json' },
     ['{"a":["9007199254740993"]}', '[9007199254740993]', '{'],
-    [{ a: ['9007199254740993'] }, 'longJsonNumber', 'notJson'],
+    [{ a: ['9007199254740993'] }, [new ExactNumber('9007199254740993')], 'notJson'],
   ],
 ])('%j reads %j as %j', (field, cells, expected) => {
   expect(read(field, cells)).toEqual(expected);

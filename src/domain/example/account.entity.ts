@@ -25,6 +25,7 @@ export class Account {
 
   /** A string, because a JavaScript number cannot hold every amount exactly. */
   @Column('numeric', { precision: 20, scale: 2, default: 0 })
+  @Validate(z.string().refine((amount) => amount !== 'NaN', 'values.number'))
   balance!: string;
 
   @VersionColumn({ default: 1 })

@@ -12,6 +12,7 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     bodyLimit?: Limit;
     bytesBody?: boolean;
+    exactNumbers?: boolean;
   }
 }
 
@@ -26,6 +27,11 @@ export function BodyLimit(bytes: Limit): RouteDecorator {
 /** The route gets its body as a Buffer, whatever the content type says. */
 export function BytesBody(): RouteDecorator {
   return configureRoute({ bytesBody: true });
+}
+
+/** For a route whose body holds values of JSON fields, in which a long number must stay a number. */
+export function ExactNumbers(): RouteDecorator {
+  return configureRoute({ exactNumbers: true });
 }
 
 export function acceptBodies(server: FastifyInstance, settings: Settings): void {
@@ -49,7 +55,8 @@ function parseBody(request: FastifyRequest, bytes: Buffer): unknown {
   if (request.routeOptions.config.bytesBody) return bytes;
   if (bytes.length === 0 || request.is404) return undefined;
   const type = request.headers['content-type'] ?? '';
-  if (/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(type)) return parseJsonBody(bytes);
+  if (/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(type))
+    return parseJsonBody(bytes, request.routeOptions.config.exactNumbers);
   if (isApiRequest(request)) throw new Problem('validation', message('http.sendJson'));
   // A repeated field becomes a list.
   if (/^application\/x-www-form-urlencoded\s*(;|$)/i.test(type)) return parseForm(bytes.toString());

@@ -1,5 +1,7 @@
+import { Decimal } from 'decimal.js';
 import type { ValueType } from '../../catalog/model.js';
-import { readValue, type BoundValue } from '../../catalog/values.js';
+import { mostDimensions, readValue, type BoundValue } from '../../catalog/values.js';
+import { parseExact } from '../../platform/exact-json.js';
 import { excerpt, refusal } from '../syntax/refusal.js';
 import type { Expression, Literal, Parameter } from '../syntax/tree.js';
 import type { Input } from './plan.js';
@@ -43,16 +45,17 @@ export function rawValue(node: Given, inputs: Inputs): unknown {
   return typeof value === 'bigint' ? String(value) : value;
 }
 
-export function checked(node: Given, type: ValueType, raw: unknown): BoundValue {
+/** The list of an `in` has one dimension. A value for an array field may have more. */
+export function checked(node: Given, type: ValueType, raw: unknown, maxDimensions = 1): BoundValue {
   const isNumberLiteral = node.kind === 'literal' && node.number === true;
-  const reading = readValue(type, isNumberLiteral ? numberAs(type, String(raw)) : raw);
+  const reading = readValue(type, isNumberLiteral ? numberAs(type, String(raw)) : raw, maxDimensions);
   if (reading.ok) return reading.value;
   throw refusal('type.value', node, { value: excerpt(written(node)), reason: reading.reason });
 }
 
 /** The digits stay text, so `0171` is whole for a text field, and nothing is rounded for a numeric one. */
 function numberAs({ type }: ValueType, digits: string): unknown {
-  if (type === 'json') return Number(digits);
+  if (type === 'json') return parseExact(new Decimal(digits).toString());
   return type === 'integer' || type === 'bigint' ? digits.replace(/(?<=\d)\.0*$/, '') : digits;
 }
 
@@ -72,6 +75,6 @@ export function input(id: string, type: Type, bind: Input['bind']): Input {
 }
 
 export function givenAs(node: Given, type: Type): Input {
-  const bind: Input['bind'] = (inputs) => checked(node, type, rawValue(node, inputs));
+  const bind: Input['bind'] = (inputs) => checked(node, type, rawValue(node, inputs), mostDimensions);
   return input(written(node), bindingType(type), bind);
 }

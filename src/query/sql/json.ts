@@ -112,7 +112,11 @@ function arrayJson(sql: string, type: Type): string {
     case 'timestamptz':
     case 'binary': {
       const element = textOf('element', { ...type, array: false });
-      return `(case when ${sql} is not null then to_json(array(select ${element} from unnest(${sql}) element)) end)`;
+      const elements = (item: string): string => `array(select ${item} from unnest(${sql}) element)`;
+      // unnest flattens an array, so the brackets of a nested one are taken from PostgreSQL's own JSON for it.
+      const brackets = `regexp_replace(to_json(${sql})::text, '"[^"]*"|null', '%s', 'g')`;
+      const nested = `format(${brackets}, variadic ${elements(`coalesce('"' || ${element} || '"', 'null')`)})::json`;
+      return `(case when array_ndims(${sql}) > 1 then ${nested} when ${sql} is not null then to_json(${elements(element)}) end)`;
     }
     default:
       return `to_json(${sql})`;

@@ -14,6 +14,7 @@ import { Changes } from '../changes.js';
 import { Mutations } from '../mutate/mutations.js';
 import { ServiceRegistry, type ServiceMethod } from '../registry.js';
 import { noSuchRoute } from '../service-route.js';
+import { methodAnswer } from './method-answer.js';
 
 /** Gives each of the application's methods a route of its own, so that the gate knows the scope that it needs. */
 @Injectable()
@@ -51,7 +52,7 @@ export class MethodRoutes implements OnModuleInit {
     const input = validated(method.input, body);
     const work = async (transaction: Transaction): Promise<string> => {
       const result = await method.call(input, this.mutations.contextFor(caller, transaction));
-      return JSON.stringify(method.output ? method.output.parse(result) : result, exactBigInt) ?? '{}';
+      return methodAnswer(result, method.output);
     };
     if (!method.changing) {
       const readOnly = (transaction: Transaction): Promise<string> =>
@@ -63,8 +64,4 @@ export class MethodRoutes implements OnModuleInit {
       this.changeLog.watch(transaction, () => work(transaction)),
     );
   }
-}
-
-function exactBigInt(_name: string, value: unknown): unknown {
-  return typeof value === 'bigint' ? String(value) : value;
 }

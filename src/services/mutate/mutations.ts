@@ -4,6 +4,7 @@ import { Catalog } from '../../catalog/catalog.js';
 import type { EntityModel } from '../../catalog/model.js';
 import { Settings } from '../../platform/config/settings.js';
 import type { Transaction } from '../../platform/database/transaction.js';
+import { parseAnswer } from '../../platform/exact-numbers.js';
 import { Queries } from '../../query/queries.js';
 import type { CallContext } from '../call-context.js';
 import { ChangeLog } from '../change-log/change-log.js';
@@ -79,7 +80,7 @@ export class Mutations {
         const prepared = prepare(entity, operations, caller);
         // Whoever catches the refusal goes on with none of these operations applied.
         const { rows } = await transaction.savepoint(() => this.save(prepared, caller, transaction, false));
-        return rows.map((row) => JSON.parse(row) as Row);
+        return rows.map((row) => parseAnswer(row) as Row);
       },
     };
   }

@@ -1,9 +1,11 @@
+import type { ZodType } from 'zod';
 import { readFieldValue } from '../../catalog/field-values.js';
 import type { EntityModel, Field } from '../../catalog/model.js';
 import { mayReadMember, type Roles } from '../../catalog/permissions.js';
 import { readValue } from '../../catalog/values.js';
 import { message, type Message } from '../../platform/errors/problem.js';
-import { check } from '../../platform/errors/validation.js';
+import { check, type Checked } from '../../platform/errors/validation.js';
+import { exactNumbersAsText, holdsExactNumber, roundExactNumbers } from '../../platform/exact-numbers.js';
 import { isTree } from '../../platform/tree.js';
 import { cellsId, toCell, type Cell, type Path, type Reference } from './write.js';
 
@@ -14,7 +16,7 @@ export function readCell(field: Field, input: unknown, at: Path, complain: Compl
   let reading = readFieldValue(field, input);
   if (reading.ok && field.check && input !== null) {
     const shown = field.type === 'json' || field.type === 'binary' ? input : reading.value;
-    const checked = check(field.check, shown);
+    const checked = checkShown(field.check, shown);
     for (const error of checked.errors ?? []) {
       const reason = error.path ? message('check.at', { path: error.path, reason: error.message }) : error.message;
       complain([...at, field.name], error.code, reason);
@@ -24,6 +26,16 @@ export function readCell(field: Field, input: unknown, at: Path, complain: Compl
   if (reading.ok) return toCell(reading.value);
   complain([...at, field.name], input === null ? 'required' : 'invalid', reading.reason);
   return null;
+}
+
+/** A rule sees a long number in a JSON field as a number, or else as the text of its digits. Either way they are all stored. */
+function checkShown(rule: ZodType, shown: unknown): Checked<unknown> {
+  if (!holdsExactNumber(shown)) return check(rule, shown);
+  const { rounded, restore } = roundExactNumbers(shown);
+  const asNumbers = check(rule, rounded);
+  if (!asNumbers.errors) return { value: restore(asNumbers.value) };
+  const asText = check(rule, exactNumbersAsText(shown));
+  return asText.errors ? asNumbers : asText;
 }
 
 /** A value that picks a row. One that the column could not hold is refused, since a cast might round it to another. */

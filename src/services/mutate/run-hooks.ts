@@ -1,11 +1,12 @@
-import type { Field, Operator } from '../../catalog/model.js';
+import type { Operator } from '../../catalog/model.js';
 import type { Message } from '../../platform/errors/problem.js';
 import type { CallContext } from '../call-context.js';
 import { refuseAny, type Batch, type Row } from './batch.js';
+import { hookOperand, keyValue } from './hook-values.js';
 import type { AnyHooks, PendingWrite } from './hooks.js';
 import { readCell, readReference, type Complain } from './read-values.js';
 import { resolveReferences, type Mention } from './references.js';
-import { failure, type Cell, type Operand, type OperationFailure } from './write.js';
+import { failure, type Operand, type OperationFailure } from './write.js';
 
 type Moment = keyof AnyHooks;
 
@@ -43,7 +44,7 @@ class HookedWrite implements PendingWrite<Record<string, unknown>> {
     private readonly wishes: Wishes,
   ) {
     this.operator = row.write.operator;
-    this.operand = row.write.operand;
+    this.operand = hookOperand(row.write.entity, row.write.operand);
   }
 
   get key(): Operand {
@@ -75,12 +76,4 @@ class HookedWrite implements PendingWrite<Record<string, unknown>> {
   refuse(name: string, reason: Message): void {
     this.wishes.failures.push(failure(this.row.write, 'validation', reason, [name]));
   }
-}
-
-function keyValue({ type }: Field, cell: Cell | undefined): unknown {
-  if (typeof cell !== 'string') return undefined;
-  if (type === 'integer' || type === 'float') return Number(cell);
-  if (type === 'timestamp' || type === 'timestamptz') return cell.replace(' ', 'T').replace(/(\+00)?$/, 'Z');
-  if (type === 'binary') return Buffer.from(cell.slice(2), 'hex').toString('base64');
-  return type === 'boolean' ? cell === 'true' : cell;
 }

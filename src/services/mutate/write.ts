@@ -56,7 +56,11 @@ export interface Write {
 
 export function toCell(value: BoundValue): Cell {
   if (!Array.isArray(value)) return value === null ? null : String(value);
-  return `{${value.map((item) => (item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`)).join(',')}}`;
+  const spell = (item: BoundValue): Cell => {
+    if (Array.isArray(item)) return toCell(item);
+    return item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`;
+  };
+  return `{${value.map(spell).join(',')}}`;
 }
 
 /** Equal for equal cells. No cell holds a NUL. */

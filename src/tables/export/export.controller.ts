@@ -3,6 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Settings } from '../../platform/config/settings.js';
 import { validated } from '../../platform/errors/validation.js';
 import { Allow } from '../../platform/http/access.js';
+import { ExactNumbers } from '../../platform/http/body.js';
 import { Queries } from '../../query/queries.js';
 import { contextOf } from '../../query/query.controller.js';
 import { parseQuery } from '../../query/syntax/parse.js';
@@ -11,6 +12,7 @@ import { inSelectedOrder } from './selected-order.js';
 import { sendStream } from './send-stream.js';
 
 @Controller('api/query')
+@ExactNumbers()
 export class ExportController {
   constructor(
     private readonly queries: Queries,

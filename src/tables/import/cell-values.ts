@@ -36,11 +36,10 @@ export function canonical({ type }: Field, value: unknown): string {
   return text;
 }
 
-/** Whether the cell says what is stored already. Such a cell needs no check: an export may hold a `NaN`. */
+/** Whether the cell says what is stored already. Such a cell needs no check. */
 export function isStored({ field }: Column, cell: Cell, value: unknown, stored: unknown): boolean {
   if (value === null || stored === null) return value === stored || (stored === '' && field.type !== 'json');
-  if (field.array || field.type === 'json')
-    return isDeepStrictEqual(value instanceof Unreadable ? value.roughly : value, stored);
+  if (field.array || field.type === 'json') return isDeepStrictEqual(value, stored);
   if (value instanceof Unreadable) return cellText(cell) === stored;
   // A workbook's date cell holds milliseconds, and PostgreSQL microseconds.
   if (typeof cell === 'object' && cell.kind === 'date' && field.type.startsWith('timestamp')) {

@@ -6,11 +6,7 @@ export type Value = Exclude<Cell, { kind: 'error' }>;
 
 /** What a reader gives for a cell that it cannot read. */
 export class Unreadable {
-  constructor(
-    readonly fault: Fault,
-    /** What the cell comes to with a loss. That is enough to tell that it has not changed. */
-    readonly roughly?: unknown,
-  ) {}
+  constructor(readonly fault: Fault) {}
 }
 
 export function unreadable(code: string, text: string): Unreadable {

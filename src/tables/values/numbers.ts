@@ -1,5 +1,6 @@
 import { Decimal } from 'decimal.js';
 import type { Field } from '../../catalog/model.js';
+import { readNonFinite } from '../../catalog/scalar-values.js';
 import { fault } from '../faults.js';
 import { cellText } from '../read/table.js';
 import { EXCEL_DIGITS } from '../spreadsheet-ml.js';
@@ -67,6 +68,9 @@ export class NumberReader implements ColumnReader {
   }
 
   read(cell: Value): unknown {
+    const mayBeNonFinite = typeof cell === 'string' && (this.field.type === 'float' || this.field.type === 'numeric');
+    const nonFinite = mayBeNonFinite && readNonFinite(cell.trim());
+    if (nonFinite) return nonFinite;
     const number = this.numberOf(cell);
     if (number instanceof Unreadable) return number;
     if (this.field.type === 'float') return Number.isFinite(Number(number)) ? Number(number) : number;

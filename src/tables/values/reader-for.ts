@@ -1,5 +1,5 @@
-import { Decimal } from 'decimal.js';
 import type { Field } from '../../catalog/model.js';
+import { parseExact } from '../../platform/exact-json.js';
 import { excerpt, fault } from '../faults.js';
 import { cellText } from '../read/table.js';
 import { EXCEL_DIGITS } from '../spreadsheet-ml.js';
@@ -30,7 +30,7 @@ export function readerFor(field: FieldType, options: ValueOptions, delimiter: st
     case 'timestamptz':
       return new DateReader(true, options);
     case 'time':
-      return fromText((text) => parseTime(text) ?? unreadable('notATime', text));
+      return fromText((text) => (text === '24:00:00' ? text : parseTime(text)) ?? unreadable('notATime', text));
     case 'boolean':
       return fromText((text) => booleans.get(text.toLowerCase()) ?? unreadable('notABoolean', text));
     case 'enum':
@@ -65,17 +65,9 @@ function readMember(text: string, members: readonly string[]): string | Unreadab
 
 function readJson(cell: Value): unknown {
   const text = cellText(cell);
-  let value: unknown;
   try {
-    value = JSON.parse(text);
+    return parseExact(text);
   } catch {
     return unreadable('notJson', text);
   }
-  const numbers =
-    text
-      .replace(/\\./g, '')
-      .replace(/"[^"]*"/g, '')
-      .match(/\d[\d.e+-]{15,}/gi) ?? [];
-  const rounded = numbers.find((number) => !new Decimal(number).equals(Number(number)));
-  return rounded ? new Unreadable(fault('longJsonNumber', { value: excerpt(rounded) }), value) : value;
 }

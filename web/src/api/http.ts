@@ -1,3 +1,4 @@
+import { parseExact, stringifyExact } from '../../../src/platform/exact-json.js';
 import { language, t } from '../i18n/texts.js';
 import { logInAgain } from '../shell/return-address.js';
 import { ApiError, type ProblemBody } from './problem.js';
@@ -41,7 +42,7 @@ export async function send(
   path: string,
   { body, method = body ? 'POST' : 'GET', signal }: Call = {},
 ): Promise<Response> {
-  const content = body ? { headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) } : {};
+  const content = body ? { headers: { 'Content-Type': 'application/json' }, body: stringifyExact(body) } : {};
   const response = await fetch(apiUrl(path), { method, signal, ...content }).catch(() => {
     throw unreachable();
   });
@@ -50,7 +51,10 @@ export async function send(
 
 export async function call<Answer>(path: string, request?: Call): Promise<Answer> {
   const response = await send(path, request);
-  return (await response.json().catch(() => {
-    throw unreachable();
-  })) as Answer;
+  return (await response
+    .text()
+    .then(parseExact)
+    .catch(() => {
+      throw unreachable();
+    })) as Answer;
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { stringifyExact } from '../../../src/platform/exact-json.js';
 import { isRelation, memberNamed, targetOf, type Catalog, type Entity } from '../api/catalog.js';
 import { fetchRows } from '../api/data.js';
 import { formatBytes, formatInstant } from '../i18n/format.js';
@@ -97,7 +98,7 @@ function Change({ entity, event, titled }: { entity: Entity; event: Row; titled:
   const changed = [...new Set([...members, ...Object.keys({ ...before, ...after })])].filter(
     (name) =>
       !entity.fields.find((field) => field.name === name)?.managed &&
-      JSON.stringify(before[name] ?? null) !== JSON.stringify(after[name] ?? null),
+      stringifyExact(before[name] ?? null) !== stringifyExact(after[name] ?? null),
   );
 
   return (

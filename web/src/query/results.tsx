@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo } from 'preact/hooks';
+import { stringifyExact } from '../../../src/platform/exact-json.js';
 import type { Statement } from '../api/data.js';
 import type { ProblemBody } from '../api/problem.js';
 import { DownloadMenu } from '../files/download-menu.js';
@@ -80,7 +81,7 @@ function PageView({ page, view: wanted, onView }: { page: ShownPage } & Pick<Pro
         // A new page starts at its top, with nothing expanded.
         <div key={page} class="scroller" tabIndex={0} role="group" aria-label={t('query.results')}>
           {view === 'table' && <ResultTable rows={rows} shape={shape} />}
-          {view === 'json' && <pre class="json-text">{JSON.stringify(rows, null, 2)}</pre>}
+          {view === 'json' && <pre class="json-text">{stringifyExact(rows, undefined, 2)}</pre>}
           {view === 'chart' && <Chart rows={rows} columns={columns} />}
         </div>
       )}

@@ -1,7 +1,9 @@
+import { ExactNumber, stringifyExact } from '../../../src/platform/exact-json.js';
+
 export type Row = Readonly<Record<string, unknown>>;
 
 export function isRow(value: unknown): value is Row {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 }
 
 /** Null where a relation on the way is missing. */
@@ -20,5 +22,5 @@ export function relatedRows(value: unknown): Row[] {
 
 export function plainText(value: unknown): string {
   if (value === null || value === undefined) return '';
-  return typeof value === 'string' ? value : JSON.stringify(value);
+  return typeof value === 'string' ? value : stringifyExact(value);
 }
