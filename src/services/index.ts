@@ -1,4 +1,5 @@
 export { message, Problem } from '../platform/errors/problem.js';
+export { ExactNumber } from '../platform/exact-json.js';
 export type { CallContext } from './call-context.js';
 export { Method, Service, type MethodOptions } from './methods/decorators.js';
 export { WriteHooks, type Hooks, type PendingWrite } from './mutate/hooks.js';

@@ -104,6 +104,30 @@ test('changes only what was edited, and shows an administrator the history', asy
   await expectTexts(page.locator('.timeline dd'), ['2', 'Yes No', 'Bergen']);
 });
 
+test('editing keeps long numbers and infinity, and the history sums a large value up', async () => {
+  await site.app.sql(`update ships set papers = '{"id": 12345678901234567890123}', launched_on = 'infinity',
+    seen_at = 'infinity', remark = repeat('x', 70000) where id = 40`);
+  const page = await site.open('admin', '#/data/Ship/40');
+  const papers = await field(page, 'Papers').inputValue();
+  await field(page, 'Papers').fill(papers.replace('{', '{"n": 9007199254740993,'));
+  await field(page, 'Launched on').fill('-infinity');
+  await field(page, 'Seen at').fill('0044-03-15 10:00:00 BC');
+  await field(page, 'Remark').fill('short');
+  await save(page);
+  expect(await site.app.sql('select papers::text from ships where id = 40')).toEqual([
+    { papers: '{"n": 9007199254740993, "id": 12345678901234567890123}' },
+  ]);
+
+  await page.goto('index.html#/data/Ship/40');
+  await button(page, 'History').click();
+  await expectTexts(page.locator('.timeline dd'), [
+    'infinity -infinity',
+    'infinity 0044-03-15 10:00:00 BC',
+    '{"id":12345678901234567890123} {"n":9007199254740993,"id":12345678901234567890123}',
+    expect.stringMatching(/^Large value: 70 kB, checksum [\da-f]{8} short$/),
+  ]);
+});
+
 test('puts each error beside its field', async () => {
   const page = await site.open('power', '#/data/Ship/3');
   const expectInvalid = async (...names: string[]) => {

@@ -28,8 +28,10 @@ export function soughtValueOf(column: Column, cell: Cell): unknown {
 }
 
 /** One spelling for all the ways to write a value. */
-export function canonical({ type }: Field, value: unknown): string {
+export function canonical({ type, sqlType }: Field, value: unknown): string {
   const text = String(value);
+  // A char(n) column pads its values with spaces, and ignores them when it compares.
+  if (sqlType === 'bpchar') return text.replace(/(?<! ) +$/, '');
   if (type === 'numeric' && /^-?\d+(\.\d+)?$/.test(text)) return new Decimal(text).toFixed();
   if (type === 'time' || type === 'timestamp' || type === 'timestamptz')
     return text.replace(/(?:(\.\d*[1-9])|\.)0*(Z?)$/, '$1$2');

@@ -10,7 +10,7 @@ import { RowMatcher } from './match-rows.js';
 import type { SurveyedFile } from './read-file.js';
 import { noteReferenceChanges } from './references.js';
 import { Spool } from './spool.js';
-import { keyOf, type RunQuery } from './stored-rows.js';
+import { keyOf, type RowSource } from './stored-rows.js';
 
 /** How long a chain of new rows may be, in which each refers to the next. */
 const MAX_ROUNDS = 100;
@@ -22,8 +22,7 @@ export interface Counts {
 }
 
 /** The database as one caller sees it in one transaction. */
-export interface Store {
-  readonly query: RunQuery;
+export interface Store extends RowSource {
   readonly apply: (operations: readonly Operation[]) => Promise<readonly OperationFailure[]>;
 }
 
@@ -40,7 +39,7 @@ export class ImportRun {
     private readonly store: Store,
   ) {
     this.layout = file.layout;
-    this.matcher = new RowMatcher(file.layout, store.query);
+    this.matcher = new RowMatcher(file.layout, store, file.keyed);
   }
 
   async run(): Promise<Counts> {
@@ -70,7 +69,7 @@ export class ImportRun {
     const matched = drafts.filter(({ faults }) => faults.length === 0);
     for (const draft of matched) noteFieldChanges(this.layout, draft);
     for (const reference of this.layout.references) {
-      await noteReferenceChanges(this.layout.entity, reference, matched, this.store.query);
+      await noteReferenceChanges(this.layout.entity, reference, matched, this.store);
     }
 
     const changed: Draft[] = [];

@@ -14,6 +14,7 @@ import { ImportRun, type Store } from './import-run.js';
 import type { Layout } from './layout.js';
 import type { ImportOptions } from './options.js';
 import { Turnstile } from './turnstile.js';
+import { ValueEquality } from './value-equality.js';
 
 export interface ImportRequest {
   readonly caller: Caller;
@@ -78,6 +79,7 @@ export class Imports {
         stopIfAbandoned(request);
         return this.queries.rows({ caller, transaction }, { query, params, unlimited: true });
       },
+      equality: new ValueEquality(transaction),
       apply: (operations) => {
         stopIfAbandoned(request);
         return this.mutations.apply(entity, operations, caller, transaction);

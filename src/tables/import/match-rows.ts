@@ -5,28 +5,34 @@ import { Unreadable } from '../values/column-reader.js';
 import { soughtValueOf } from './cell-values.js';
 import type { Draft } from './draft.js';
 import type { Layout } from './layout.js';
-import { findRows, identityOf, type RunQuery } from './stored-rows.js';
+import type { Spool } from './spool.js';
+import { findRows, type RowSource } from './stored-rows.js';
+import type { Identity } from './value-equality.js';
 
 /** Finds the stored row that each row of the file speaks of. */
 export class RowMatcher {
   /** The row number at which each key was first met. */
   private readonly seen = new Map<string, number>();
+  private identity: Identity | undefined;
 
   constructor(
     private readonly layout: Layout,
-    private readonly run: RunQuery,
+    private readonly source: RowSource,
+    /** All the rows of the file that have a key. */
+    private readonly keyed: Spool,
   ) {}
 
   async match(drafts: readonly Draft[]): Promise<void> {
     const { entity, key } = this.layout;
     if (key.length === 0) return;
     const by = key.map(({ field }) => field);
+    const identityOf = (this.identity ??= await this.source.equality.among(entity, by, () => this.keysInFile()));
     const sought = drafts.flatMap((draft) => {
       const values = this.keyOf(draft);
-      return values ? [{ draft, values, identity: identityOf(by, values) }] : [];
+      return values ? [{ draft, values, identity: identityOf(values) }] : [];
     });
     const found = await findRows(
-      this.run,
+      this.source,
       entity,
       this.compared(),
       by,
@@ -35,14 +41,21 @@ export class RowMatcher {
     // The server chooses such a key, so a row that it does not find cannot be added under it.
     const generated = key.find((column) => !this.layout.writable.includes(column));
 
-    for (const { draft, identity } of sought) {
+    for (const [at, { draft, identity }] of sought.entries()) {
       const first = this.seen.get(identity) ?? draft.row.number;
       this.seen.set(identity, first);
-      draft.stored = found.get(identity)?.[0];
+      draft.stored = found[at]?.[0];
       if (first !== draft.row.number) draft.fail(fault('repeatedKey', { otherRow: first }), key[0]);
       else if (draft.stored) this.checkVersion(draft, draft.stored);
       else if (generated)
         draft.fail(fault('noSuchRow', { value: excerpt(cellText(draft.cell(generated))) }), generated);
+    }
+  }
+
+  private *keysInFile(): Generator<unknown[]> {
+    for (const rows of this.keyed.batches()) {
+      for (const { cells } of rows)
+        yield this.layout.key.map((column) => soughtValueOf(column, cells[column.index] ?? ''));
     }
   }
 

@@ -3,29 +3,18 @@ import { LIST_SEPARATOR } from '../export/cells.js';
 import { excerpt, fault } from '../faults.js';
 import { type Cell, cellText } from '../read/table.js';
 import { Unreadable } from '../values/column-reader.js';
-import { canonical, isEmpty, isStored, soughtValueOf, valueOf } from './cell-values.js';
+import { isEmpty, isStored, soughtValueOf, valueOf } from './cell-values.js';
 import type { Draft } from './draft.js';
-import type { Column, Reference } from './layout.js';
-import { findRows, identityOf, keyOf, type RunQuery, type StoredRow } from './stored-rows.js';
-
-interface Clue {
-  readonly column: Column;
-  readonly text: string;
-  readonly value: unknown;
-}
-
-/** What a row of the file says about one related row, and the stored rows that a look-up has given for it. */
-interface Mention {
-  readonly clues: readonly Clue[];
-  candidates: readonly StoredRow[];
-}
+import type { Reference } from './layout.js';
+import { lookUp, type Clue, type Mention } from './look-up.js';
+import { identityOf, keyOf, type RowSource, type StoredRow } from './stored-rows.js';
 
 /** Notes where rows of the file name other related rows than the stored ones. */
 export async function noteReferenceChanges(
   entity: EntityModel,
   reference: Reference,
   drafts: readonly Draft[],
-  run: RunQuery,
+  source: RowSource,
 ): Promise<void> {
   const { relation } = reference;
   const changed = drafts
@@ -34,7 +23,7 @@ export async function noteReferenceChanges(
   await lookUp(
     reference,
     changed.flatMap(({ mentions }) => mentions ?? []),
-    run,
+    source,
   );
 
   const identity = (row: StoredRow): string =>
@@ -90,33 +79,17 @@ function mentionsIn({ relation, columns }: Reference, draft: Draft): Mention[] |
   return items.filter((clues) => clues.length > 0).map((clues) => ({ clues, candidates: [] }));
 }
 
-/** One query for each combination of columns that the mentions are sought by. */
-async function lookUp({ relation, columns }: Reference, mentions: readonly Mention[], run: RunQuery): Promise<void> {
-  const groups = new Map<string, { mention: Mention; sought: readonly Clue[] }[]>();
-  for (const mention of mentions) {
-    const unique = mention.clues.find(({ column }) => column.field.unique);
-    const sought = unique ? [unique] : mention.clues;
-    const name = sought.map(({ column }) => column.index).join();
-    if (!groups.get(name)?.push({ mention, sought })) groups.set(name, [{ mention, sought }]);
-  }
-  const select = columns.map(({ field }) => field.name);
-  for (const group of groups.values()) {
-    const by = group[0]?.sought.map(({ column }) => column.field) ?? [];
-    const tuples = group.map(({ sought }) => sought.map(({ value }) => value));
-    const found = await findRows(run, relation.target, select, by, tuples);
-    group.forEach(({ mention }, at) => (mention.candidates = found.get(identityOf(by, tuples[at] ?? [])) ?? []));
-  }
-}
-
-function identify({ clues, candidates }: Mention, draft: Draft, mayComeLater: boolean): StoredRow | undefined {
+function identify(
+  { clues, candidates, contradicted }: Mention,
+  draft: Draft,
+  mayComeLater: boolean,
+): StoredRow | undefined {
   const [row, rival] = candidates;
-  const agrees = ({ column: { field }, value }: Clue): boolean =>
-    canonical(field, value) === canonical(field, row?.[field.name]);
-  if (row && !rival && clues.every(agrees)) return row;
+  if (row && !rival && !contradicted) return row;
 
   const said = clues.map(({ column, text }) => `${column.field.name} "${text}"`).join(', ');
   const code = rival ? 'ambiguousReference' : row ? 'contradictoryReference' : 'unknownReference';
-  draft.fail(fault(code, { said }), (clues.find((clue) => row && !agrees(clue)) ?? clues[0])?.column);
+  draft.fail(fault(code, { said }), contradicted ?? clues[0]?.column);
   if (!row && mayComeLater) draft.awaited++;
   return undefined;
 }

@@ -1,43 +1,59 @@
 import type { EntityModel, Field } from '../../catalog/model.js';
 import { type Expression, parameter, path, type Query } from '../../query/syntax/tree.js';
 import { canonical } from './cell-values.js';
+import type { ValueEquality } from './value-equality.js';
 
 /** A query's alternatives for values of several fields; each is an index look-up of its own. */
 const TUPLES_IN_A_QUERY = 100;
 
 export type StoredRow = Readonly<Record<string, unknown>>;
 
-/** Runs a query as the caller, in the import's transaction, so that it sees no more than the caller may. */
-export type RunQuery = (query: Query, params: Record<string, unknown>) => Promise<StoredRow[]>;
+/** How an import finds stored rows, in its own transaction. */
+export interface RowSource {
+  /** Runs as the caller, so that it sees no more than the caller may. */
+  readonly query: (query: Query, params: Record<string, unknown>) => Promise<StoredRow[]>;
+  readonly equality: ValueEquality;
+}
 
 export function identityOf(fields: readonly Field[], values: readonly unknown[]): string {
   return fields.map((field, at) => canonical(field, values[at])).join('\0');
 }
 
-/** The rows in which the fields `by` have one of these tuples of values, by `identityOf` the tuple. */
+/** For each tuple of values, the rows in which the fields `by` have those values. */
 export async function findRows(
-  run: RunQuery,
+  { query, equality }: RowSource,
   entity: EntityModel,
   select: readonly string[],
   by: readonly Field[],
   tuples: readonly (readonly unknown[])[],
-): Promise<Map<string, StoredRow[]>> {
-  const names = new Set([...[...entity.key, ...by].map(({ name }) => name), ...select]);
+): Promise<StoredRow[][]> {
+  const naming = [...entity.key, ...by];
+  const names = new Set([...naming.map(({ name }) => name), ...select]);
   const items = [...names].map((name) => ({ kind: 'expression' as const, expression: path(name) }));
   const distinct = [...new Map(tuples.map((tuple) => [identityOf(by, tuple), tuple])).values()];
   const size = by.length === 1 ? distinct.length : TUPLES_IN_A_QUERY;
-  const found = new Map<string, StoredRow[]>();
+  const rows = new Map<string, StoredRow>();
   for (let start = 0; start < distinct.length; start += size) {
     const { where, params } = condition(by, distinct.slice(start, start + size));
-    for (const row of await run({ items, from: path(entity.name), where }, params)) {
-      const identity = identityOf(
-        by,
-        by.map(({ name }) => row[name]),
-      );
-      if (!found.get(identity)?.push(row)) found.set(identity, [row]);
+    // Two spellings of one value may stand in different queries, and so find their row twice.
+    for (const row of await query({ items, from: path(entity.name), where }, params)) {
+      rows.set(identityOf(naming, valuesOf(naming, row)), row);
     }
   }
-  return found;
+  const identity = await equality.among(entity, by, () => [
+    ...distinct,
+    ...[...rows.values()].map((row) => valuesOf(by, row)),
+  ]);
+  const found = new Map<string, StoredRow[]>();
+  for (const row of rows.values()) {
+    const id = identity(valuesOf(by, row));
+    if (!found.get(id)?.push(row)) found.set(id, [row]);
+  }
+  return tuples.map((tuple) => found.get(identity(tuple)) ?? []);
+}
+
+function valuesOf(fields: readonly Field[], row: StoredRow): unknown[] {
+  return fields.map(({ name }) => row[name]);
 }
 
 function condition(

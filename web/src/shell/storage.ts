@@ -1,3 +1,5 @@
+import { parseExact, stringifyExact } from '../../../src/platform/exact-json.js';
+
 /** Browser storage is a convenience: where it is full, switched off or garbled, the console works without it. */
 export class Stored<Value> {
   constructor(
@@ -6,11 +8,11 @@ export class Stored<Value> {
   ) {}
 
   read(): Value | undefined {
-    return attempt(() => (JSON.parse(window[this.area].getItem(this.key) ?? 'null') as Value | null) ?? undefined);
+    return attempt(() => (parseExact(window[this.area].getItem(this.key) ?? 'null') as Value | null) ?? undefined);
   }
 
   write(value: Value): void {
-    attempt(() => window[this.area].setItem(this.key, JSON.stringify(value)));
+    attempt(() => window[this.area].setItem(this.key, stringifyExact(value)));
   }
 
   clear(): void {
