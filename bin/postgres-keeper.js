@@ -48,7 +48,7 @@ function answers(port) {
 }
 
 function requestShutdown() {
-  spawnSync(join(binaries, 'pg_ctl'), ['stop', '-D', cluster, '-m', 'fast'], asAccount);
+  spawnSync(join(binaries.folder, 'pg_ctl'), ['stop', '-D', cluster, '-m', 'fast'], asAccount);
 }
 
 /** A pid file may be left by a killed keeper, by a power cut (its pid now another program's), or copied with the data. */
@@ -60,7 +60,7 @@ async function clearOrphan() {
 
 async function startServer(port) {
   const options = Object.entries({ ...settings, port }).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
-  const child = spawn(join(binaries, 'postgres'), ['-D', cluster, ...options], {
+  const child = spawn(join(binaries.folder, 'postgres'), ['-D', cluster, ...options], {
     ...asAccount,
     stdio: ['ignore', 'inherit', 'inherit'],
   });
@@ -134,7 +134,7 @@ function claimCluster(content) {
 
 async function open(port) {
   await clearOrphan();
-  if (await startPatiently(port, 10)) return { port };
+  if (await startPatiently(port, 10)) return { port, binaries };
   return { failure: readFileSync(logFile, 'utf8').trim().split('\n').slice(-3).join(' ') };
 }
 

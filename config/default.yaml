@@ -24,6 +24,8 @@ database:
   url: null
   # Where the dev profile keeps the embedded database.
   dataDir: .data
+  # The folder with postgres, initdb and pg_ctl for the embedded database. Without it, they are looked for.
+  binDir: null
   # Connections for logins and writes, for queries, and for exports. No kind can take another's.
   writeConnections: 10
   readConnections: 10

@@ -23,7 +23,7 @@ export async function withDatabase<T>(
 ): Promise<T> {
   const settings = await loadAppSettings({ profile: profileOf(command) });
   const log = await createLog({ ...settings.log, level: 'warn' }, process.stderr);
-  const server = await reachDatabase(settings);
+  const server = await reachDatabase(settings, log);
   try {
     return await work({ settings, url: server.url, log });
   } finally {

@@ -34,7 +34,7 @@ export async function startTestApp(options: TestAppOptions = {}): Promise<TestAp
   return cleanup.unlessItSucceeds(async () => {
     let serverUrl = process.env.TEST_DATABASE_URL;
     if (!serverUrl) {
-      const embedded = await reachDatabase(loaded);
+      const embedded = await reachDatabase(loaded, log);
       cleanup.add(() => embedded.stop());
       serverUrl = embedded.url;
     }

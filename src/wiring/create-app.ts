@@ -27,7 +27,7 @@ export async function createAppWith(settings: Settings, options: AppOptions = {}
     // outside one has answered, so that a wrong address is reported at once.
     const loadFramework = (): Promise<typeof import('./assemble-app.js')> => import('./assemble-app.js');
     const loading = settings.database.url === null ? loadFramework().catch(() => undefined) : undefined;
-    const databaseServer = await reachDatabase(settings);
+    const databaseServer = await reachDatabase(settings, log);
     cleanup.add(() => databaseServer.stop());
     await loading;
     await migrateAtStart(databaseServer.url, settings, log);

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { pino } from 'pino';
 import { startEmbeddedPostgres } from '../../src/platform/database/embedded/embedded-postgres.js';
 import { packageRoot } from '../../src/platform/package-root.js';
 import { runSql } from '../support/database.js';
@@ -86,8 +87,49 @@ test('starts a copy of the folder as a server of its own, and refuses another ma
   expect(await notes(original.url)).toEqual(KEPT);
   await Promise.all([copy.stop(), original.stop()]);
 
-  writeFileSync(join(copyDir, 'postgres/PG_VERSION'), '16\n');
-  await expect(startEmbeddedPostgres({ dataDir: copyDir })).rejects.toThrow(/holds data of PostgreSQL 16/);
+  writeFileSync(join(copyDir, 'postgres/PG_VERSION'), '14\n');
+  const state = () =>
+    ['.', ...readdirSync(copyDir, { recursive: true, encoding: 'utf8' })].map((file) => [
+      file,
+      statSync(join(copyDir, file)).ctimeMs,
+    ]);
+  const before = state();
+  await expect(startEmbeddedPostgres({ dataDir: copyDir })).rejects.toThrow(/data of PostgreSQL 14.*postgresql-14/);
+  expect(state()).toEqual(before);
+});
+
+test('rebuilds the indexes that another version of ICU has sorted, once, before any start goes on', async () => {
+  const first = await startEmbeddedPostgres({ dataDir });
+  const indexFile = `select pg_relation_filenode('words_pkey') as file`;
+  const [before] = await runSql(
+    first.url,
+    `create table words (word text collate "de-x-icu" primary key);
+     update pg_database set datcollversion = '1.1' where datallowconn;
+     update pg_collation set collversion = '1.1' where collname = 'de-x-icu';
+     ${indexFile}`,
+  );
+  await first.stop();
+
+  const lines: string[] = [];
+  const log = pino({}, { write: (line) => lines.push(line) });
+  const outdated = `select from pg_database where datcollversion = '1.1'
+    union all select from pg_collation where collversion = '1.1'`;
+  const servers = await Promise.all(
+    [1, 2].map(async () => {
+      const server = await startEmbeddedPostgres({ dataDir, log });
+      expect(await runSql(server.url, outdated)).toEqual([]);
+      return server;
+    }),
+  );
+  expect(await runSql(servers[0].url, indexFile)).not.toEqual([before]);
+  expect(lines.filter((line) => /"keelson".*rebuilding indexes/.test(line))).toHaveLength(1);
+  await Promise.all(servers.map((server) => server.stop()));
+});
+
+test('refuses a binDir without programs before it creates the folder', async () => {
+  const fresh = join(parent, 'fresh');
+  await expect(startEmbeddedPostgres({ dataDir: fresh, binDir: parent })).rejects.toThrow(/binDir.*lacks postgres/);
+  expect(existsSync(fresh)).toBe(false);
 });
 
 test('keeps data for a folder of mode 700, and leaves that mode alone', async () => {

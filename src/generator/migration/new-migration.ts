@@ -14,13 +14,14 @@ export async function newMigration(
   project: Project,
   entities: readonly EntityMetadata[],
   name: string,
+  binDir?: string | null,
 ): Promise<Outcome> {
   if (!/^[\p{L}\d][\p{L}\d _-]{0,79}$/u.test(name)) {
     throw new StartupError(
       `"${name}" cannot name a migration: use up to 80 letters, digits and dashes, as in add-capital.`,
     );
   }
-  const server = await startEmbeddedPostgres({ dataDir: null });
+  const server = await startEmbeddedPostgres({ dataDir: null, binDir });
   try {
     const { steps, createdTables, leftAlone } = await compareOn(server.url, project, entities);
     const notes = leftAlone.map((table) => `The table ${sqlName(table)} has no entity, and is left alone.`);

@@ -17,7 +17,7 @@ export interface SettingsSources {
   /** Defaults to `process.env`. */
   readonly env?: Environment;
   readonly overrides?: SettingsOverrides;
-  /** The folder whose config/ is read over the package's own, and from which `database.dataDir` starts. */
+  /** The folder whose config/ is read over the package's own, and from which `database.dataDir` and `binDir` start. */
   readonly root?: string;
   /** False leaves out config/local.yaml, so that a developer's own settings do not reach a test. */
   readonly local?: boolean;
@@ -34,10 +34,15 @@ export function loadSettings(
   const builtIn = Object.fromEntries(Object.keys(settingsSchema.shape).map((name) => [name, values[name]]));
   const { database, ...others } = builtIn as z.output<typeof settingsSchema>;
   guardDatabase(profile, database.url);
+  const fromRoot = (path: string): string => resolve(sources.root ?? workRoot, path);
   return {
     ...others,
     profile,
-    database: { ...database, dataDir: resolve(sources.root ?? workRoot, database.dataDir) },
+    database: {
+      ...database,
+      dataDir: fromRoot(database.dataDir),
+      binDir: database.binDir && fromRoot(database.binDir),
+    },
     ownSections: new Map(sections.map((section) => [section, values[section.section]])),
   };
 }

@@ -10,6 +10,7 @@ export const seconds = z.number().min(0.001).max(2_000_000);
 export const database = z.strictObject({
   url: databaseUrl.nullable(),
   dataDir: z.string().min(1),
+  binDir: z.string().min(1).nullable(),
   writeConnections: z.int().positive(),
   readConnections: z.int().positive(),
   exportConnections: z.int().positive(),

@@ -7,8 +7,9 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { StartupError } from '../../errors/startup-error.js';
 import { type Account, handOver } from './account.js';
-import type { Binaries } from './binaries.js';
+import type { Binaries } from './binaries/find-binaries.js';
 import { publishFolder } from './publish-folder.js';
+import { serverEnvironment } from './server-environment.js';
 
 export const superuser = 'keelson';
 const passwordFile = 'keelson.password';
@@ -22,22 +23,22 @@ export interface Cluster {
   readonly account: Account;
 }
 
-/** PostgreSQL takes its locale, port and more from the environment; none of the user's may reach it. */
-export function serverEnvironment(): NodeJS.ProcessEnv {
-  const { PATH, SystemRoot, ComSpec } = process.env;
-  return { PATH, SystemRoot, ComSpec, LC_ALL: 'C', TZ: 'UTC' };
+/** Undefined where there is no cluster yet. */
+export function majorVersionOf(folder: string): number | undefined {
+  if (!existsSync(folder)) return undefined;
+  const file = join(folder, 'PG_VERSION');
+  const version = parseInt(readFileSync(file, 'utf8'));
+  if (Number.isNaN(version))
+    throw new StartupError(`${file} names no version: restore it, or choose another DATA_DIR.`);
+  return version;
 }
 
 /** Creates the cluster if it is missing, and returns its password. */
 export async function prepareCluster(cluster: Cluster): Promise<string> {
   const { folder, account, binaries } = cluster;
   if (!existsSync(folder)) await createCluster(cluster);
-  const version = readFileSync(join(folder, 'PG_VERSION'), 'utf8').trim();
-  if (version !== binaries.majorVersion) {
-    throw new StartupError(
-      `${folder} holds data of PostgreSQL ${version}, and the embedded server is ${binaries.majorVersion}: ` +
-        'move its rows (docs/database.md), or choose another DATA_DIR.',
-    );
+  if (majorVersionOf(folder) !== parseInt(binaries.version)) {
+    throw new StartupError(`Another start has just created ${folder} with another version of PostgreSQL: start again.`);
   }
   // A copy or a restored backup has its copier's owner and mode, which PostgreSQL refuses.
   if (statSync(folder).uid === 0) handOver(account, folder);

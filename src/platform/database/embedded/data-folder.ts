@@ -5,8 +5,16 @@ import { join } from 'node:path';
 import { StartupError } from '../../errors/startup-error.js';
 import { accountFor, canReach, makeReachableFolder, systemFolder } from './account.js';
 
+const noteName = 'moved-to';
+
 export function clusterIn(folder: string): string {
   return join(folder, 'postgres');
+}
+
+/** Where the cluster of a lasting folder is, or will be unless it has to move. It creates nothing. */
+export function clusterFor(wanted: string): string {
+  const note = join(wanted, noteName);
+  return clusterIn(existsSync(note) ? readFileSync(note, 'utf8').trim() : wanted);
 }
 
 export function throwAwayFolder(): string {
@@ -23,7 +31,7 @@ export function throwAwayFolder(): string {
 export function lastingFolder(wanted: string): string {
   makeReachableFolder(wanted);
   const folder = realpathSync(wanted);
-  const note = join(folder, 'moved-to');
+  const note = join(folder, noteName);
   if (!existsSync(note)) {
     const account = accountFor(clusterIn(folder));
     if (canReach(account, folder)) return folder;

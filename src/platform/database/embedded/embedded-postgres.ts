@@ -1,10 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { StartupError } from '../../errors/startup-error.js';
+import type { Log } from '../../logging/log.js';
 import { accountFor } from './account.js';
-import { findBinaries } from './binaries.js';
-import { type Cluster, prepareCluster, superuser } from './cluster.js';
-import { clusterIn, lastingFolder, throwAwayFolder } from './data-folder.js';
+import { describeBinaries, findBinaries } from './binaries/find-binaries.js';
+import { thisMachine } from './binaries/machine.js';
+import { type Cluster, majorVersionOf, prepareCluster, superuser } from './cluster.js';
+import { refreshCollations } from './collations.js';
+import { clusterFor, clusterIn, lastingFolder, throwAwayFolder } from './data-folder.js';
 import { takeLease } from './lease.js';
 
 export interface EmbeddedPostgres {
@@ -15,10 +18,18 @@ export interface EmbeddedPostgres {
   stop(): Promise<void>;
 }
 
-/** Starts a real PostgreSQL on `dataDir`, or joins the one that runs there. With `null` the data is thrown away. */
-export async function startEmbeddedPostgres({ dataDir }: { dataDir: string | null }): Promise<EmbeddedPostgres> {
+export interface EmbeddedOptions {
+  /** With `null` the data is thrown away. */
+  readonly dataDir: string | null;
+  /** The setting `database.binDir`. */
+  readonly binDir?: string | null;
+  readonly log?: Pick<Log, 'info' | 'warn'>;
+}
+
+/** Starts a real PostgreSQL on `dataDir`, or joins the one that runs there. */
+export async function startEmbeddedPostgres(options: EmbeddedOptions): Promise<EmbeddedPostgres> {
   try {
-    return await start(dataDir === null ? throwAwayFolder() : lastingFolder(dataDir), dataDir !== null);
+    return await start(options);
   } catch (error) {
     const { syscall, message } = error as NodeJS.ErrnoException;
     if (syscall === undefined) throw error;
@@ -28,14 +39,29 @@ export async function startEmbeddedPostgres({ dataDir }: { dataDir: string | nul
   }
 }
 
-async function start(home: string, lasting: boolean): Promise<EmbeddedPostgres> {
-  const folder = clusterIn(home);
+async function start({ dataDir, binDir, log }: EmbeddedOptions): Promise<EmbeddedPostgres> {
+  const lasting = dataDir !== null;
+  // The programs are chosen first, so that nothing has been created or changed if none fit.
+  const folder = lasting ? clusterFor(dataDir) : undefined;
+  const majorVersion = folder === undefined ? undefined : majorVersionOf(folder);
+  const data = folder === undefined || majorVersion === undefined ? undefined : { folder, majorVersion };
   const account = accountFor(folder);
+  const binaries = await findBinaries({ machine: thisMachine(account), binDir, data, log });
+
+  const home = lasting ? lastingFolder(dataDir) : throwAwayFolder();
   const database = lasting ? 'keelson' : 'keelson_test';
-  const cluster: Cluster = { folder, database, lasting, account, binaries: findBinaries(account) };
+  const cluster: Cluster = { folder: clusterIn(home), database, lasting, account, binaries };
   const password = await prepareCluster(cluster);
   const lease = await takeLease(home, cluster);
-  const url = `postgres://${superuser}:${password}@127.0.0.1:${lease.port}/${database}`;
-  writeFileSync(join(home, 'url'), `${url}\n`, { mode: 0o600 });
-  return { url, dataDir: home, stop: () => lease.release() };
+  try {
+    const running = lease.binaries ? describeBinaries(lease.binaries) : 'the PostgreSQL of an earlier release (npm)';
+    log?.info(`the embedded database runs on ${running}`);
+    const url = `postgres://${superuser}:${password}@127.0.0.1:${lease.port}/${database}`;
+    writeFileSync(join(home, 'url'), `${url}\n`, { mode: 0o600 });
+    if (data) await refreshCollations(url, log);
+    return { url, dataDir: home, stop: () => lease.release() };
+  } catch (error) {
+    await lease.release();
+    throw error;
+  }
 }

@@ -6,11 +6,16 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError } from '../../errors/startup-error.js';
 import { packageRoot } from '../../package-root.js';
-import { type Cluster, serverEnvironment } from './cluster.js';
+import type { Binaries } from './binaries/find-binaries.js';
+import type { Cluster } from './cluster.js';
+import { isAlive } from './is-alive.js';
+import { serverEnvironment } from './server-environment.js';
 
 /** While any process holds a lease, bin/postgres-keeper.js keeps the server running. */
 export interface Lease {
   readonly port: number;
+  /** What the server runs, which whoever started it has chosen. The keeper of release 0.1.0 does not tell. */
+  readonly binaries?: Binaries;
   /** For the last lease, resolves once the server has shut down. */
   release(): Promise<void>;
 }
@@ -23,7 +28,7 @@ interface Claim {
   readonly port?: number;
 }
 
-type KeeperMessage = { cluster?: string; port?: number; failure?: string };
+type KeeperMessage = { cluster?: string; port?: number; binaries?: Binaries; failure?: string };
 
 /** Generous, since taking a slow keeper for a stranger would start a second one. */
 const greetingMilliseconds = 30_000;
@@ -58,14 +63,6 @@ function latestClaim(home: string): Claim {
   }
 }
 
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
-
 /** A keeper names its cluster at once, and the server's port when that is ready. Anything else is not our keeper. */
 function askKeeper({ pid, leasePort }: Claim, cluster: Cluster): Promise<Lease | undefined> {
   if (pid === undefined || leasePort === undefined || !isAlive(pid)) return Promise.resolve(undefined);
@@ -82,12 +79,12 @@ function askKeeper({ pid, leasePort }: Claim, cluster: Cluster): Promise<Lease |
     createInterface(socket)
       .on('error', giveUp)
       .on('line', (line) => {
-        const { cluster: folder, port, failure } = parseMessage(line);
+        const { cluster: folder, port, binaries, failure } = parseMessage(line);
         if (folder === cluster.folder) {
           socket.setTimeout(0);
         } else if (port !== undefined && !socket.destroyed) {
           socket.unref();
-          resolve({ port, release });
+          resolve({ port, binaries, release });
         } else {
           if (failure !== undefined) reject(new StartupError(`The embedded PostgreSQL did not start: ${failure}`));
           giveUp();
@@ -106,7 +103,7 @@ function parseMessage(line: string): KeeperMessage {
 
 function startKeeper(home: string, cluster: Cluster, last: Claim): ChildProcess {
   const orders = {
-    binaries: cluster.binaries.folder,
+    binaries: cluster.binaries,
     cluster: cluster.folder,
     account: cluster.account,
     claim: claimFile(home, last.generation + 1),
