@@ -25,7 +25,7 @@ export class ValueEquality {
     for (const [at, field] of fields.entries()) {
       if (!(await this.hasSeveralSpellings(entity, field))) continue;
       const texts = new Set<string>();
-      for (const { [at]: value } of tuples()) if (typeof value === 'string') texts.add(canonical(field, value));
+      for (const tuple of tuples()) if (typeof tuple[at] === 'string') texts.add(canonical(field, tuple[at]));
       spellings[at] = await this.commonSpellings(entity, field, [...texts]);
     }
     const spell = (field: Field, at: number, value: unknown): string => {
