@@ -2,6 +2,9 @@ import { Command, Option } from 'commander';
 
 export interface GenerateOptions {
   readonly migration?: string;
+  readonly rename?: readonly string[];
+  readonly renames?: boolean;
+  readonly yes?: boolean;
   readonly fromDatabase?: boolean;
   readonly tables?: string;
   readonly removeExample?: boolean;
@@ -27,6 +30,9 @@ export function generateCommand(): Command {
         'fromDatabase',
       ),
     )
+    .option('--rename <old=new...>', 'with --migration: a renamed table, table.column or enum.value')
+    .option('--no-renames', 'with --migration: offer no rename, but drop the old and add the new')
+    .option('--yes', 'with --migration: agree to every likely rename and every loss of data')
     .option('--from-database', 'write entities for the tables of the configured database that have none')
     .option('--tables <a,b>', 'with --from-database: only these tables')
     .addOption(new Option('--remove-example', 'delete the example domain').conflicts(['migration', 'fromDatabase']))
@@ -34,6 +40,9 @@ export function generateCommand(): Command {
     .action(async (entity: string | undefined, fields: string[], options: GenerateOptions, command: Command) => {
       const hasJob = options.migration !== undefined || options.fromDatabase || options.removeExample;
       if (options.tables !== undefined && !options.fromDatabase) command.error('error: --tables needs --from-database');
+      if (options.migration === undefined && (options.rename || options.renames === false || options.yes)) {
+        command.error('error: --rename, --no-renames and --yes need --migration');
+      }
       if (hasJob && entity !== undefined) command.error(`error: unexpected argument '${entity}'`);
       if (!hasJob && entity === undefined) command.help({ error: true });
       const { runGenerator } = await import('./run-generator.js');

@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { EntitySchema, type EntitySchemaOptions } from 'typeorm';
+import { confirmLosses, noRenames, type Answers } from '../../src/generator/migration/answers.js';
 import { compareWithMigrated, rehearse } from '../../src/generator/migration/compare.js';
 import { migrationText, nextStamp } from '../../src/generator/migration/migration-text.js';
 import { describeEntities } from '../../src/generator/schema/entity-metadata.js';
@@ -12,6 +13,7 @@ type Columns = Shape['columns'];
 let database: TestDatabase;
 let client: pg.Client;
 let migrations: { up: string }[];
+let answers: Answers;
 
 beforeAll(async () => {
   database = await createTestDatabase();
@@ -26,6 +28,7 @@ afterAll(async () => {
 beforeEach(async () => {
   await client.query('drop schema if exists public, crm cascade; create schema public');
   migrations = [];
+  answers = noRenames;
 });
 
 const id = { type: 'integer', primary: true, generated: 'increment' } as const;
@@ -36,14 +39,17 @@ const to = (target: string, more = {}) => ({ type: 'many-to-one', target, ...mor
 const rows = async (sql: string) => (await client.query(sql)).rows;
 
 async function plan(...entities: EntitySchema[]) {
-  const comparison = await compareWithMigrated(client, await describeEntities(entities), migrations);
-  const [up, down] = migrationText(comparison.steps, comparison.createdTables).split('\n-- down\n');
+  const comparison = await compareWithMigrated(client, await describeEntities(entities), migrations, answers);
+  const [up, down] = migrationText(await confirmLosses(comparison.steps, answers), comparison.createdTables).split(
+    '\n-- down\n',
+  );
   return { ...comparison, up, down, warnings: comparison.steps.flatMap(({ warning }) => warning ?? []) };
 }
 
 /** Writes and applies the migration, after which nothing may be left to do. */
 async function migrate(...entities: EntitySchema[]) {
   const migration = await plan(...entities);
+  answers = noRenames;
   await client.query(migration.up);
   migrations.push(migration);
   expect((await plan(...entities)).steps).toEqual([]);
@@ -51,9 +57,10 @@ async function migrate(...entities: EntitySchema[]) {
 }
 
 /** Also goes down again, which must lead back to `before`, and then up once more. */
-async function change(before: EntitySchema[], sql: string, after: EntitySchema[]) {
+async function change(before: EntitySchema[], sql: string, after: EntitySchema[], given: Partial<Answers> = {}) {
   await migrate(...before);
   await client.query(sql);
+  answers = { ...noRenames, ...given };
   const migration = await migrate(...after);
   await client.query(migration.down);
   expect((await plan(...before)).steps).toEqual([]);
@@ -104,13 +111,14 @@ test.each([
   [{ type: 'timestamptz' }, "'2020-01-01 01:00Z'", { type: 'date' }, '2020-01-01', true],
   [{ type: 'text' }, "'a'", { type: 'text', array: true }, '{a}', true],
   [{ type: 'text', default: 'a' }, "'b'", { type: 'enum', enum: ['a', 'b'], default: 'a' }, 'b', true],
-  [{ type: 'enum', enum: ['a'] }, "'a'", { type: 'enum', enum: ['a'], enumName: 'letter' }, 'a', true],
+  [{ type: 'enum', enum: ['a'] }, "'a'", { type: 'enum', enum: ['a'], enumName: 'letter' }, 'a', false],
 ] as const)('%j with %s becomes %j in place', async (from, value, into, expected, isWarned) => {
   const insert = `insert into ships (x) values (${value})`;
   const { up, warnings } = await change([ship({ x: from })], insert, [ship({ x: into })]);
   expect(up).not.toContain('drop column');
   expect(await rows('select x::text from ships')).toEqual([{ x: expected }]);
   expect(warnings).toEqual(isWarned ? [expect.stringContaining('may lose data')] : []);
+  expect(up.startsWith('-- unconfirmed: Changing ships.x')).toBe(isWarned);
 });
 
 test('a shorter length refuses a longer text, and never cuts it', async () => {
@@ -120,10 +128,11 @@ test('a shorter length refuses a longer text, and never cuts it', async () => {
   await expect(client.query(up)).rejects.toThrow('value too long');
 });
 
-test('dropping a column is warned of, with the way to rename it instead', async () => {
+test('dropping a column is warned of, and unconfirmed', async () => {
   const text = { type: 'text', nullable: true, unique: true } as const;
   const { up, warnings } = await change([ship({ name: text })], '', [ship({ title: text })]);
-  expect(warnings).toEqual([expect.stringMatching(/ships.name loses its values.*rename column name to title;/)]);
+  expect(warnings).toEqual(['Dropping ships.name loses its values.']);
+  expect(up).toMatch(/^-- unconfirmed: Dropping ships.name loses its values.\n/);
   expect(up).toContain('-- WARNING: Dropping ships.name');
 });
 
@@ -135,7 +144,8 @@ test('a column renamed by hand agrees, whatever its constraints are still called
 
 test('steps that rows can break are warned of', async () => {
   const after = ship({ name: { type: 'text', unique: true }, crew: { type: 'integer' } });
-  const { warnings } = await change([ship({ name: { type: 'text', nullable: true } })], '', [after]);
+  const { up, warnings } = await change([ship({ name: { type: 'text', nullable: true } })], '', [after]);
+  expect(up).not.toContain('unconfirmed');
   expect(warnings).toEqual([
     expect.stringContaining('ships.name becomes required'),
     expect.stringContaining('ships.crew is required and has no default'),
@@ -154,6 +164,7 @@ test('the table of a deleted entity is dropped with a warning, and no other', as
   expect(up).toContain('drop table calls, ports;');
   expect(up).toContain('drop type ports_kind_enum;');
   expect(warnings).toContain('Dropping calls, ports loses every row.');
+  expect(up).toContain('-- unconfirmed: Dropping calls, ports');
   expect(leftAlone.map(({ name }) => name)).toEqual(['logbook']);
   expect(await rows("select from pg_tables where schemaname = 'public'")).toHaveLength(4);
 });
@@ -205,11 +216,12 @@ test('checks, indexes and foreign keys follow the entity, and what only SQL can 
       relations: { tug: to('Ship', { onDelete }) },
     });
   const byHand = "create index by_hand on ships (lower(name)); alter table ships add check (name <> '')";
-  const { up } = await change([shaped(0, { columns: ['name'] }, 'CASCADE')], byHand, [
+  const { up, warnings } = await change([shaped(0, { columns: ['name'] }, 'CASCADE')], byHand, [
     shaped(1, { columns: ['crew'], unique: true, where: "name <> 'x'" }, 'RESTRICT'),
   ]);
   expect(up.match(/drop (index|constraint)/g)).toHaveLength(3);
   expect(up).not.toMatch(/by_hand|ships_name_check/);
+  expect(warnings).toContainEqual(expect.stringContaining('No entity declares the index ships_name_idx'));
 });
 
 test('tables that refer to each other, in a schema of their own', async () => {
@@ -235,6 +247,113 @@ test('a computed column is replaced together with its index', async () => {
   const { warnings } = await change([doubled('n*2')], 'insert into ships (n) values (5)', [doubled('n*3')]);
   expect(await rows('select m from ships')).toEqual([{ m: 15 }]);
   expect(warnings).toEqual([]);
+});
+
+test.each([
+  ['its expression', 'integer', { generatedType: 'STORED', asExpression: 'n * 3' }],
+  ['its type', 'integer', { generatedType: 'STORED', asExpression: 'n * 2', type: 'bigint' }],
+  ['the type of what it reads', 'bigint', { generatedType: 'STORED', asExpression: 'n * 2' }],
+  ['being computed', 'integer', {}],
+] as const)('what was written by hand for a computed column survives a change of %s', async (_what, type, m) => {
+  const shaped = (n: 'integer' | 'bigint', more: object) =>
+    ship({ n: { type: n }, m: { type: 'integer', ...more } }, { indices: [{ name: 'unmanaged', synchronize: false }] });
+  const byHand = `create index descending on ships (m desc); create index expression on ships (abs(m));
+    create index partial on ships (id desc) where m > 0; create index covering on ships (n) include (m);
+    create index unmanaged on ships (m); alter table ships add constraint positive check (m > 0)`;
+  const before = shaped('integer', { generatedType: 'STORED', asExpression: 'n * 2' });
+  // This goes up, down and up again, so what either way loses is missing at the end.
+  await change([before], byHand, [shaped(type, m)]);
+  const names = await rows(`select indexname from pg_indexes where tablename = 'ships'
+    union select conname from pg_constraint where contype = 'c' and conrelid = 'ships'::regclass order by 1`);
+  expect(names.map(({ indexname }) => indexname).join(' ')).toBe(
+    'covering descending expression partial positive ships_pkey unmanaged',
+  );
+});
+
+describe('a rename', () => {
+  const text = { type: 'text', unique: true } as const;
+  const optional = { type: 'text', nullable: true } as const;
+  const offered = { offerRenames: true };
+  const agreed = { offerRenames: true, ask: () => Promise.resolve(true) };
+
+  test('of a column is written unconfirmed when nobody can be asked, and keeps values and indexes', async () => {
+    const sql = "insert into ships (name) values ('Argo'); create index by_hand on ships (lower(name))";
+    const { up } = await change([ship({ name: text })], sql, [ship({ title: text })], offered);
+    expect(up).toBe(`-- unconfirmed: The column ships.name seems to be renamed to title, which keeps its data.
+
+alter table ships rename column name to title;
+alter table ships rename constraint ships_name_key to ships_title_key;
+`);
+    expect(await rows("select title, to_regclass('by_hand') as index from ships")).toEqual([
+      { title: 'Argo', index: 'by_hand' },
+    ]);
+  });
+
+  test('of several columns pairs the closest names', async () => {
+    const [before, after] = [ship({ colour: text, harbour: text }), ship({ harbor: text, color: text })];
+    const { up } = await change([before], "insert into ships values (1, 'red', 'Kiel')", [after], agreed);
+    expect(up).not.toContain('unconfirmed');
+    expect(await rows('select color, harbor from ships')).toEqual([{ color: 'red', harbor: 'Kiel' }]);
+  });
+
+  test.each([true, false])('that is declined leads to a question about the drop, answered %s', async (isAllowed) => {
+    const questions: string[] = [];
+    const ask = (question: string) => Promise.resolve(questions.push(question) > 1 && isAllowed);
+    const { up } = await change([ship({ name: optional })], '', [ship({ title: optional })], { ...offered, ask });
+    expect(questions).toEqual([
+      'Was the column ships.name renamed to title?',
+      'Dropping ships.name loses its values. Allow it?',
+    ]);
+    expect(up).toContain('drop column name');
+    expect(up.includes('-- unconfirmed:')).toBe(!isAllowed);
+  });
+
+  test('with another type is not offered, and can be named', async () => {
+    await migrate(ship({ crew: { type: 'integer' } }));
+    await client.query('insert into ships (crew) values (7)');
+    const after = ship({ hands: { type: 'text' } });
+    answers = { ...noRenames, ...offered };
+    expect((await plan(after)).up).not.toContain('rename');
+    answers = { ...noRenames, renames: ['ships.crow=hands'] };
+    await expect(plan(after)).rejects.toThrow('--rename ships.crow=hands fits nothing');
+    answers = { ...noRenames, renames: ['ships.crew=hands'] };
+    expect((await migrate(after)).up).not.toContain('unconfirmed');
+    expect(await rows('select hands from ships')).toEqual([{ hands: '7' }]);
+  });
+
+  test('of an entity takes its table, enum and link table along, and frees the old names', async () => {
+    const model = (name: string) => [
+      entity(
+        name,
+        { name: text, state: { type: 'enum', enum: ['new'], default: 'new' } },
+        {
+          relations: { home: to('Port'), ports: { type: 'many-to-many', target: 'Port', joinTable: true } },
+          indices: [{ columns: ['home'] }],
+        },
+      ),
+      entity('Port'),
+    ];
+    const sql =
+      "insert into ports values (5); insert into ships (name) values ('Argo'); insert into ships_ports_ports values (1, 5)";
+    const { up } = await change(model('Ship'), sql, model('Vessel'), agreed);
+    expect(up).toMatch(/^-- entity tables: vessels, vessels_ports_ports\n/);
+    expect(up).not.toMatch(/drop (table|column|type)/);
+    const linked = 'select name, state, ports_id from vessels join vessels_ports_ports on vessels_id = id';
+    expect(await rows(linked)).toEqual([{ name: 'Argo', state: 'new', ports_id: 5 }]);
+    await migrate(...model('Vessel'), model('Ship')[0]);
+  });
+
+  test('of a table is not offered for one with other columns', async () => {
+    const { up } = await change([ship({ name: text })], '', [entity('Port', { depth: { type: 'integer' } })], agreed);
+    expect(up).toContain('drop table ships');
+  });
+
+  test('of an enum value keeps the rows that have it', async () => {
+    const state = (value: string) => ship({ state: { type: 'enum', enum: ['new', value], default: value } });
+    const { steps } = await change([state('sunk')], 'insert into ships default values', [state("it's lost")], agreed);
+    expect(steps).toHaveLength(1);
+    expect(await rows('select state from ships')).toEqual([{ state: "it's lost" }]);
+  });
 });
 
 test('serial, a domain and other spellings are no difference', async () => {

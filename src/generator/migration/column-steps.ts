@@ -1,7 +1,7 @@
 import { columnDefinition, identityClause } from '../schema/ddl.js';
 import type { Column, Table } from '../schema/model.js';
 import { identifier, literal, sqlName } from '../schema/sql-text.js';
-import { reversed, type Step } from './step.js';
+import { reversed, withLoss, type Step } from './step.js';
 import { changeType, keepsEveryValue } from './type-change.js';
 
 /** What happens to the columns of a table that stays. A computed column is dropped and added to change it. */
@@ -15,9 +15,17 @@ export class ColumnChanges {
     readonly after: Table,
     private readonly isEnum: (type: string) => boolean,
   ) {
+    const retyped = before.columns.filter((old) =>
+      after.columns.some((column) => column.name === old.name && isRetyped(old, column)),
+    );
+    // PostgreSQL does not change the type of a column that a computed one reads.
+    const staysComputed = (old: Column, column: Column): boolean =>
+      column.computed === old.computed &&
+      keepsEveryValue(old.type, column.type) &&
+      !retyped.some((other) => other !== old && old.reads?.includes(other.name));
     this.kept = before.columns.flatMap((old) => {
       const column = after.columns.find(({ name }) => name === old.name);
-      return column && (!column.computed || column.computed === old.computed) ? [[old, column] as const] : [];
+      return column && (!column.computed || staysComputed(old, column)) ? [[old, column] as const] : [];
     });
     this.dropped = before.columns.filter((column) => !this.kept.some(([old]) => old === column));
     this.added = after.columns.filter((column) => !this.kept.some(([, current]) => current === column));
@@ -27,11 +35,7 @@ export class ColumnChanges {
   drops(): Step[] {
     return this.dropped.toReversed().map((column) => {
       if (column.computed) return reversed(this.addition(column));
-      const heirs = this.added.filter(({ name, type }) => type === column.type && name !== column.name);
-      const rename = `rename column ${identifier(column.name)} to ${heirs.map(({ name }) => identifier(name)).join(' or ')}`;
-      const hint =
-        heirs.length > 0 ? ` If it was renamed, replace the drop and the add with: ${this.alter(rename)}` : '';
-      return reversed(this.addition(column), `Dropping ${this.place(column)} loses its values.${hint}`);
+      return withLoss(reversed(this.addition(column)), `Dropping ${this.place(column)} loses its values.`);
     });
   }
 
@@ -64,11 +68,11 @@ export class ColumnChanges {
 
   private retyping(old: Column, column: Column): Step {
     const warning = `Changing ${this.place(column)} from ${old.type} to ${column.type} may lose data: a value that does not fit is rounded, is cut or stops the migration.`;
-    return {
+    const step = {
       up: this.alter(changeType(old, column, this.isEnum)),
       down: this.alter(changeType(column, old, this.isEnum)),
-      warning: keepsEveryValue(old.type, column.type) ? undefined : warning,
     };
+    return keepsEveryValue(old.type, column.type) ? step : withLoss(step, warning);
   }
 
   private requirement(column: Column): Step {

@@ -21,7 +21,10 @@ export function downSql(steps: readonly Step[]): string {
 
 export function migrationText(steps: readonly Step[], createdTables: readonly Named[]): string {
   const header = createdTables.length > 0 ? `-- entity tables: ${createdTables.map(sqlName).join(', ')}\n\n` : '';
-  return `${header}${upSql(steps)}\n\n-- down\n${downSql(steps)}\n`;
+  const questions = steps.flatMap(({ unconfirmed }) =>
+    unconfirmed ? `-- unconfirmed: ${unconfirmed.replace(/\s+/g, ' ')}\n` : [],
+  );
+  return `${questions.join('')}${questions.length > 0 ? '\n' : ''}${header}${upSql(steps)}\n\n-- down\n${downSql(steps)}\n`;
 }
 
 /** The present moment in UTC, unless a migration is already stamped with that or later. */

@@ -3,8 +3,9 @@ import { findNamed, sameList, type Named, type Schema, type Table } from '../sch
 import { identifier, sqlName } from '../schema/sql-text.js';
 import { ColumnChanges, isRefilled } from './column-steps.js';
 import { canExtend, enumChange, enumCreation, isOfType, type ColumnInTable } from './enum-steps.js';
-import { ruleSteps, withoutIdleIndexes } from './rule-steps.js';
-import { reversed, type Step } from './step.js';
+import { ruleSteps } from './rule-steps.js';
+import { reversed, withLoss, type Step } from './step.js';
+import { withoutIdleIndexes } from './table-rules.js';
 
 export interface PlanOptions {
   /** Tables of `before` to drop. Any other that `after` lacks is left alone. */
@@ -43,7 +44,9 @@ export function planSteps(before: Schema, after: Schema, { obsolete, unmanagedIn
 
   return [
     ...rules.flatMap((steps) => steps.dropForeignKeys),
-    ...tableCreation(obsolete).map((step) => reversed(step, lossOf(obsolete, created))),
+    ...tableCreation(obsolete).map((step) =>
+      withLoss(reversed(step), `Dropping ${obsolete.map(sqlName).join(', ')} loses every row.`),
+    ),
     ...rules.flatMap((steps) => steps.dropOthers),
     ...changes.flatMap((change) => [...change.releases(), ...change.drops()]),
     ...schemaCreations([...newEnums, ...created], [...before.tables, ...before.enums]),
@@ -71,12 +74,6 @@ function schemaCreations(added: readonly Named[], present: readonly Named[]): St
   return [...new Set(added.flatMap(({ schema }) => schema ?? []))]
     .filter((schema) => !present.some((item) => item.schema === schema))
     .map((schema) => ({ up: `create schema if not exists ${identifier(schema)};`, down: '' }));
-}
-
-function lossOf(obsolete: readonly Table[], created: readonly Table[]): string {
-  const hint =
-    created.length > 0 ? ' If a table was renamed, replace its drop and create with "alter table … rename to …".' : '';
-  return `Dropping ${obsolete.map(sqlName).join(', ')} loses every row.${hint}`;
 }
 
 function isUsed(type: Named, tables: readonly Table[]): boolean {

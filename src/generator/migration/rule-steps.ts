@@ -1,24 +1,8 @@
-import { addConstraint, constraintDefinition, createIndex, dropConstraint, dropIndex } from '../schema/ddl.js';
-import { generatedRuleName } from '../schema/declared-schema.js';
-import { primaryKeyOf, sameList, type Table } from '../schema/model.js';
-import { sqlName, typeParts } from '../schema/sql-text.js';
+import { typeParts } from '../schema/sql-text.js';
 import type { ColumnChanges } from './column-steps.js';
 import { reversed, type Step } from './step.js';
+import { rulesOf, type Rule } from './table-rules.js';
 import { keepsEveryValue } from './type-change.js';
-
-/** A constraint or an index, as far as a comparison cares. */
-interface Rule extends Step {
-  readonly name?: string;
-  /** Equal for two rules that do the same, whatever their names. */
-  readonly meaning: string;
-  readonly columns: readonly string[];
-  readonly isForeignKey: boolean;
-  readonly isOutside: boolean;
-  /** It is bound to the types of its columns, and must be made anew when they change. */
-  readonly isTyped: boolean;
-  /** It can only have been written in a migration, so an entity's silence about it means nothing. */
-  readonly isHandWritten: boolean;
-}
 
 export interface RuleSteps {
   readonly dropForeignKeys: Step[];
@@ -35,7 +19,10 @@ export interface RuleContext {
 }
 
 export function ruleSteps(changes: ColumnChanges, context: RuleContext): RuleSteps {
-  const [before, after] = [rulesOf(changes.before, context), rulesOf(changes.after, context)];
+  const [before, after] = [
+    rulesOf(changes.before, context.unmanagedIndexes),
+    rulesOf(changes.after, context.unmanagedIndexes),
+  ];
   const touches = (rule: Rule, columns: readonly { name: string }[]): boolean =>
     columns.some(({ name }) => rule.columns.includes(name));
   const retyped = changes.kept
@@ -51,10 +38,12 @@ export function ruleSteps(changes: ColumnChanges, context: RuleContext): RuleSte
   const hasTwinIn = (rules: readonly Rule[], rule: Rule): boolean =>
     rules.some(({ meaning }) => meaning === rule.meaning);
 
+  // A computed column is dropped and added to change it, so what was written for it by hand is made again.
+  const removed = changes.dropped.filter((old) => !changes.added.some(({ name }) => name === old.name));
   const leftAlone = before.filter(
     (rule) =>
       rule.isHandWritten &&
-      !touches(rule, changes.dropped) &&
+      !touches(rule, removed) &&
       !hasTwinIn(after, rule) &&
       !after.some(({ name }) => name === rule.name),
   );
@@ -67,61 +56,27 @@ export function ruleSteps(changes: ColumnChanges, context: RuleContext): RuleSte
     const isNewRisk = !hasTwinIn(before, rule) && !touches(rule, changes.added);
     return { up: rule.up, down: rule.down, warning: isNewRisk ? rule.warning : undefined };
   };
+  // Going down, a column gets its expression back by being dropped and added, which takes its rules with it.
+  const noLongerComputed = changes.kept.filter(([old, column]) => old.computed && !column.computed).map(([old]) => old);
+  const restored = staying.filter((rule) => touches(rule, noLongerComputed));
+  // Nothing tells an index whose @Index was deleted from one that was written by hand and that @Index could describe.
+  const drop = (rule: Rule): Step => {
+    const isUndeclared =
+      rule.isIndex &&
+      !touches(rule, removed) &&
+      !hasTwinIn(wanted, rule) &&
+      !wanted.some(({ name }) => name === rule.name);
+    const warning = `No entity declares the index ${rule.name}, so it is dropped. To keep it, declare @Index('${rule.name}', { synchronize: false }) and generate again.`;
+    return { ...reversed(rule), warning: isUndeclared ? warning : undefined };
+  };
+  const drops = (isForeignKey: boolean): Step[] => [
+    ...dropped.filter((rule) => rule.isForeignKey === isForeignKey).map(drop),
+    ...restored.filter((rule) => rule.isForeignKey === isForeignKey).map((rule) => ({ up: '', down: rule.up })),
+  ];
   return {
-    dropForeignKeys: dropped.filter((rule) => rule.isForeignKey).map((rule) => reversed(rule)),
-    dropOthers: dropped.filter((rule) => !rule.isForeignKey).map((rule) => reversed(rule)),
+    dropForeignKeys: drops(true),
+    dropOthers: drops(false),
     addOthers: added.filter((rule) => !rule.isForeignKey).map(add),
     addForeignKeys: added.filter((rule) => rule.isForeignKey).map(add),
   };
-}
-
-/** An index on the first columns of the primary key adds nothing to the key's own. */
-export function withoutIdleIndexes<Given extends Table>(table: Given): Given {
-  const key = primaryKeyOf(table);
-  const indexes = table.indexes.filter(
-    ({ columns, plain, unique, partial, definition }) =>
-      !plain ||
-      unique ||
-      partial ||
-      definition.startsWith('using ') ||
-      !sameList(columns, key.slice(0, columns.length)),
-  );
-  return { ...table, indexes };
-}
-
-function rulesOf(table: Table, { unmanagedIndexes }: RuleContext): Rule[] {
-  const warning = (what: string): string => `The new rule on ${sqlName(table)}, ${what}, fails if a row breaks it.`;
-  const constraints = table.constraints.map((constraint): Rule => {
-    const { kind, name, columns } = constraint;
-    const isCondition = kind === 'check' || kind === 'exclude';
-    return {
-      name,
-      columns,
-      meaning: constraintDefinition(kind === 'foreign key' ? { ...constraint, toKey: false } : constraint),
-      up: addConstraint(table, constraint),
-      down: dropConstraint(table, constraint),
-      warning: warning(constraintDefinition(constraint)),
-      isForeignKey: kind === 'foreign key',
-      isOutside: kind === 'foreign key' && constraint.outside === true,
-      isTyped: isCondition || kind === 'foreign key',
-      isHandWritten: isCondition && !generatedRuleName.test(name ?? ''),
-    };
-  });
-  const indexes = withoutIdleIndexes(table).indexes.map((index): Rule => {
-    const { name, columns, unique, definition, plain, partial } = index;
-    const meaning = `${unique ? 'unique' : 'index'} ${definition}`;
-    return {
-      name,
-      columns,
-      meaning,
-      up: createIndex(table, index),
-      down: dropIndex(table, index),
-      warning: unique ? warning(meaning) : undefined,
-      isForeignKey: false,
-      isOutside: false,
-      isTyped: partial || !plain,
-      isHandWritten: !plain || unmanagedIndexes.includes(name),
-    };
-  });
-  return [...constraints, ...indexes];
 }

@@ -6,6 +6,11 @@ const columnNames = (table: string, numbers: string): string => `array(
   select a.attname::text from unnest(${numbers}) with ordinality as listed (number, position)
   join pg_attribute a on a.attrelid = ${table} and a.attnum = listed.number order by listed.position)`;
 
+/** The columns that an object depends on, which PostgreSQL drops it with or refuses to change under it. */
+const columnsReadBy = (catalog: string, oid: string): string => `array(
+  select used.attname::text from pg_depend join pg_attribute used on used.attrelid = refobjid and used.attnum = refobjsubid
+  where classid = '${catalog}'::regclass and objid = ${oid} and refclassid = 'pg_class'::regclass)`;
+
 const action = (event: string, code: string): string => `'on ${event} ' || case ${code}
   when 'r' then 'restrict' when 'c' then 'cascade' when 'n' then 'set null' when 'd' then 'set default' end`;
 
@@ -40,7 +45,7 @@ export const columnsQuery = `
     not (a.attnotnull or not_null) as nullable,
     (select collname from pg_collation where oid = a.attcollation and oid <> t.typcollation) as collation,
     coalesce(pg_get_expr(d.adbin, d.adrelid, true), inherited_default) as expression,
-    a.attgenerated <> '' as "isComputed",
+    a.attgenerated <> '' as "isComputed", ${columnsReadBy('pg_attrdef', 'd.oid')} as reads,
     case when a.attidentity = 'a' then 'always' when a.attidentity = 'd' then 'by default'
       when pg_get_expr(d.adbin, d.adrelid) like 'nextval(%' and exists (
         select from pg_depend join pg_sequence on seqrelid = objid and classid = 'pg_class'::regclass
@@ -73,6 +78,7 @@ export const constraintsQuery = `
 export const indexesQuery = `
   select i.indrelid as owner, c.relname as name, i.indisunique as unique, i.indpred is not null as partial,
     ${columnNames('i.indrelid', '(i.indkey::int2[])[:i.indnkeyatts - 1]')} as columns,
+    ${columnsReadBy('pg_class', 'i.indexrelid')} as reads,
     am.amname as method, pg_get_indexdef(i.indexrelid, 0, true) as statement
   from pg_index i join pg_class c on c.oid = i.indexrelid join pg_am am on am.oid = c.relam
   where i.indrelid = any ($1) and i.indisvalid

@@ -51,14 +51,14 @@ export function constraintDefinition(constraint: Constraint, inline = false): st
 }
 
 /** The name that PostgreSQL gives a constraint that has none, where that can be foreseen. */
-function defaultName(table: Named, { kind, columns }: Constraint): string | undefined {
+export function defaultConstraintName(table: Named, { kind, columns }: Constraint): string | undefined {
   if (kind === 'primary key') return naming.primaryKeyName(table.name);
   if (kind === 'unique') return naming.uniqueConstraintName(table.name, [...columns]);
   return kind === 'foreign key' ? naming.foreignKeyName(table.name, [...columns]) : undefined;
 }
 
 function constraintName(table: Named, constraint: Constraint): string {
-  return identifier(constraint.name ?? defaultName(table, constraint) ?? '');
+  return identifier(constraint.name ?? defaultConstraintName(table, constraint) ?? '');
 }
 
 function isOutside(constraint: Constraint): constraint is ForeignKey {
@@ -124,7 +124,7 @@ export function dropTables(tables: readonly Named[]): string {
 
 function createTable(table: Table): string {
   const needsName = (constraint: Constraint): boolean =>
-    constraint.name !== undefined && constraint.name !== defaultName(table, constraint);
+    constraint.name !== undefined && constraint.name !== defaultConstraintName(table, constraint);
   const inline = table.constraints.filter((constraint) => constraint.columns.length === 1 && !needsName(constraint));
   const columns = table.columns.map((column) => {
     const own = inline.filter(({ columns }) => sameList(columns, [column.name]));

@@ -14,6 +14,8 @@ export interface Column {
   readonly identity?: 'always' | 'by default' | 'serial';
   /** The expression of a generated column. */
   readonly computed?: string;
+  /** The columns in that expression. Known only for a column that was read from a database. */
+  readonly reads?: readonly string[];
 }
 
 interface ConstraintBase {
@@ -40,6 +42,8 @@ export type Constraint =
 export interface Index {
   readonly name: string;
   readonly columns: readonly string[];
+  /** Also those in its expressions, its condition and its `include`. Known only for an index read from a database. */
+  readonly reads?: readonly string[];
   readonly unique: boolean;
   /** What follows the table's name in `create index`. */
   readonly definition: string;

@@ -63,7 +63,7 @@ export async function readSchema(client: pg.Client): Promise<StoredSchema> {
 function toColumn({ name, nullable, collation, identity, expression, isComputed, ...row }: ColumnRow): Column {
   const column = { name, type: shortType(row.type), nullable, collation };
   if (identity) return { ...column, identity };
-  if (isComputed) return { ...column, computed: expression };
+  if (isComputed) return { ...column, computed: expression, reads: row.reads };
   return { ...column, default: expression && plainDefault(expression, column.type) };
 }
 
@@ -83,10 +83,18 @@ function toConstraint(row: ConstraintRow): Constraint {
   return { kind, name, columns, detail, target: { schema: targetSchema, name: targetName }, targetColumns, toKey };
 }
 
-function toIndex({ name, columns, unique, partial, method, statement }: IndexRow): Index {
+function toIndex({ name, columns, reads, unique, partial, method, statement }: IndexRow): Index {
   const body = /^(?:"[^"]*"|[^"])*? USING \w+ (.*)$/s.exec(statement)?.[1] ?? '';
   const list = columnList(columns);
   const plain = body === list || body.startsWith(`${list} WHERE `);
   const rest = plain ? list + body.slice(list.length).replace('WHERE', 'where') : body;
-  return { name, columns, unique, partial, plain, definition: method === 'btree' ? rest : `using ${method} ${rest}` };
+  return {
+    name,
+    columns,
+    reads,
+    unique,
+    partial,
+    plain,
+    definition: method === 'btree' ? rest : `using ${method} ${rest}`,
+  };
 }

@@ -1,0 +1,32 @@
+import { createInterface } from 'node:readline';
+import type { Answers } from '../generator/migration/answers.js';
+import { StartupError } from '../platform/errors/startup-error.js';
+import type { GenerateOptions } from './generate.js';
+
+/** From the options, and else from the terminal, if there is one. */
+export function answersFrom({ rename = [], renames = true, yes }: GenerateOptions): Answers {
+  const hasTerminal = process.stdin.isTTY && process.stdout.isTTY;
+  return {
+    renames: rename,
+    offerRenames: renames,
+    async ask(question) {
+      if (!yes) return hasTerminal ? askAtTerminal(question) : undefined;
+      console.log(`${question} Yes.`);
+      return true;
+    },
+  };
+}
+
+async function askAtTerminal(question: string): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stdout, prompt: `${question} [y/n] ` });
+  try {
+    terminal.prompt();
+    for await (const line of terminal) {
+      if (/^(y|yes|n|no)$/i.test(line.trim())) return /^y/i.test(line.trim());
+      terminal.prompt();
+    }
+  } finally {
+    terminal.close();
+  }
+  throw new StartupError('The question was not answered, so nothing was written.');
+}
