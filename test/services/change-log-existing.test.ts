@@ -22,7 +22,8 @@ class Meter {
 @Access({ read: [ROLE_ADMIN] })
 class Reading {
   @PrimaryColumn('integer') meterId!: number;
-  @PrimaryColumn('date') day!: string;
+  // The column is a date.
+  @PrimaryColumn('text') day!: string;
   @ManyToOne(() => Meter) meter!: Relation<Meter>;
 }
 
@@ -141,6 +142,7 @@ test.each<[string[], string[]]>([
   ],
   [['with gone as (delete from meters where id = 22 returning id) select * from gone'], ['REMOVE Meter 22']],
   [[`update meters set note = 'a' where id = 23; select 1`], ['SET Meter 23 a']],
+  [[`set local track_counts = off`, `update meters set note = 'a' where id = 30`], ['SET Meter 30 a']],
   [[`/* /* */ */ update meters set note = 'a' where id = 24`], ['SET Meter 24 a']],
   [['update meters set id = -25 where id = 25'], ['ADD Meter -25', 'REMOVE Meter 25']],
   [['delete from meters where id = 26', 'update meters set id = 26 where id = 27'], ['REMOVE Meter 27']],

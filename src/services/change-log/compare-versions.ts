@@ -2,7 +2,7 @@ import type { Readers } from '../../platform/database/readers.js';
 import type { Statement, TextRow } from '../../platform/database/statement.js';
 import type { Transaction } from '../../platform/database/transaction.js';
 import { column } from '../sql.js';
-import type { LoggedTable, TypedColumn } from './logged-tables.js';
+import type { LoggedTable } from './logged-tables.js';
 
 /** Whole rows as text, before and after a transaction. */
 export interface ChangedRows {
@@ -20,16 +20,6 @@ const wholeRow = 'row(t.*)::text';
 
 export const allRows: Condition = { text: 'true', values: [] };
 
-export function rowsWith(columns: readonly TypedColumn[], tuples: readonly TextRow[]): Condition {
-  if (tuples.length === 0) return { text: 'false', values: [] };
-  const names = columns.map(({ name }) => column('t', name));
-  const lists = columns.map(({ sqlType }, at) => `unnest($${at + 1}::text[])::${sqlType}`);
-  return {
-    text: `(${names.join(', ')}) in (select ${lists.join(', ')})`,
-    values: columns.map((_, at) => tuples.map((tuple) => tuple[at])),
-  };
-}
-
 /**
  * Finds what an open transaction did to a table. Until it commits, the versions that it wrote are seen by it alone, and
  * those that it replaced or deleted by everyone else.
@@ -43,6 +33,22 @@ export class VersionComparison {
     this.outside = (statement) => readers.rows(statement);
   }
 
+  /** The rows whose `columns` hold one of these keys of the table `keyed`. */
+  async rowsWith(columns: readonly string[], keyed: LoggedTable, keys: readonly TextRow[]): Promise<Condition> {
+    if (keys.length === 0) return { text: 'false', values: [] };
+    // An entity may declare another type than its column has, such as text for uuid, with which no index is used.
+    const types = await this.inside({
+      text: `select format_type(atttypid, atttypmod) from unnest($2::text[]) with ordinality as key (name, n)
+        join pg_attribute on attrelid = $1::regclass and attname = name order by n`,
+      values: [keyed.table, keyed.key],
+    });
+    const lists = types.map(([type], at) => `unnest($${at + 1}::text[])::${type}`);
+    return {
+      text: `(${columns.map((name) => column('t', name)).join(', ')}) in (select ${lists.join(', ')})`,
+      values: columns.map((_, at) => keys.map((key) => key[at])),
+    };
+  }
+
   async changedRows({ table }: LoggedTable, among: Condition): Promise<ChangedRows> {
     const texts = (versions: readonly TextRow[]): string[] => versions.map(([, , text]) => text ?? '');
     const text = `select ${version} from ${table} t where age(xmin) <= 0 and ${among.text}`;
@@ -53,7 +59,7 @@ export class VersionComparison {
   }
 
   async replacedKeys({ table, key }: LoggedTable, among: Condition): Promise<TextRow[]> {
-    const columns = key.map(({ name }) => `${column('t', name)}::text`).join(', ');
+    const columns = key.map((name) => `${column('t', name)}::text`).join(', ');
     const keys = (await this.replaced(table, among, columns)).map((found) => found.slice(2));
     return keys.filter((cells) => !cells.includes(null));
   }

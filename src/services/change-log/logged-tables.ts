@@ -1,23 +1,18 @@
 import type { ColumnPair, EntityModel, Relation } from '../../catalog/model.js';
-import { fieldBehind } from '../sql.js';
+import { keyColumns } from '../sql.js';
 import { ChangeEvent } from './change-event.entity.js';
 import { linkEvents, rowEvents } from './event-sql.js';
-
-export interface TypedColumn {
-  readonly name: string;
-  readonly sqlType: string;
-}
 
 export interface ForeignKey {
   readonly parent: string;
   /** In the order of the parent's key. */
-  readonly columns: readonly TypedColumn[];
+  readonly columns: readonly string[];
 }
 
 /** A table whose changes are recorded, with the statements that record them. */
 export interface LoggedTable {
   readonly table: string;
-  readonly key: readonly TypedColumn[];
+  readonly key: readonly string[];
   readonly foreignKeys: readonly ForeignKey[];
   /** One of our migrations made it, so it may carry triggers. */
   readonly ours: boolean;
@@ -38,7 +33,7 @@ export function loggedTables(entities: readonly EntityModel[]): LoggedTable[] {
 function entityTable(entity: EntityModel): LoggedTable {
   return {
     table: entity.table,
-    key: entity.key.map(({ column, sqlType }) => ({ name: column, sqlType })),
+    key: keyColumns(entity),
     foreignKeys: entity.relations.flatMap(({ link, target }) =>
       link.kind === 'outgoing' ? foreignKey(target, link.on) : [],
     ),
@@ -62,7 +57,7 @@ function linkTable(entity: EntityModel, relation: Relation): LoggedTable[] {
   return [
     {
       table: link.table,
-      key: [...pointingColumns(entity, back), ...pointingColumns(relation.target, link.onward)],
+      key: [...back, ...link.onward].map(({ near }) => near),
       foreignKeys: [...foreignKey(entity, back), ...foreignKey(relation.target, link.onward)],
       ours: entity.migrated,
       statements: {
@@ -80,9 +75,5 @@ function linkTable(entity: EntityModel, relation: Relation): LoggedTable[] {
 function foreignKey(parent: EntityModel, pairs: readonly ColumnPair[]): ForeignKey[] {
   const ordered = parent.key.flatMap(({ column }) => pairs.find(({ far }) => far === column) ?? []);
   const isToKey = ordered.length > 0 && ordered.length === parent.key.length;
-  return isToKey ? [{ parent: parent.table, columns: pointingColumns(parent, ordered) }] : [];
-}
-
-function pointingColumns(parent: EntityModel, pairs: readonly ColumnPair[]): TypedColumn[] {
-  return pairs.map(({ near, far }) => ({ name: near, sqlType: fieldBehind(parent, far).sqlType }));
+  return isToKey ? [{ parent: parent.table, columns: ordered.map(({ near }) => near) }] : [];
 }

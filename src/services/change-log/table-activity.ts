@@ -18,10 +18,8 @@ export interface TableActivity extends Counts {
   readonly visible: boolean;
   /** Rules, row security or a missing privilege could make a statement fail once it has a RETURNING. */
   readonly takesReturning: boolean;
-  /** This transaction has run a statement that may write to it. */
-  readonly locked: boolean;
-  /** `track_counts` is on, without which the counts stay at zero. */
-  readonly counted: boolean;
+  /** `track_counts` is off, so the counts stay at zero, and this transaction has run a statement that may write to it. */
+  readonly uncounted: boolean;
 }
 
 /** The counts include earlier transactions that the server has not yet added to its statistics, so only differences tell. */
@@ -36,8 +34,8 @@ export function activityOf(tables: readonly LoggedTable[], transaction: Queryabl
     )
     select "table", inserted, updated, deleted, nspname as schema, relname as name, pg_table_is_visible(root) as visible,
       not relhasrules and not row_security_active(root) and has_table_privilege(root, 'select') as "takesReturning",
-      root in (select relation from pg_locks where pid = pg_backend_pid() and mode = 'RowExclusiveLock') as locked,
-      current_setting('track_counts')::boolean as counted
+      not current_setting('track_counts')::boolean
+        and root in (select relation from pg_locks where pid = pg_backend_pid() and mode = 'RowExclusiveLock') as uncounted
     from sums join pg_class c on c.oid = root and relkind in ('r', 'p') join pg_namespace n on n.oid = relnamespace`,
     [tables.map(({ table }) => table)],
   );

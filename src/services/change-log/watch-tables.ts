@@ -1,6 +1,6 @@
 import type { Readers } from '../../platform/database/readers.js';
 import type { Transaction } from '../../platform/database/transaction.js';
-import { allRows, rowsWith, VersionComparison, type ChangedRows } from './compare-versions.js';
+import { allRows, VersionComparison, type ChangedRows } from './compare-versions.js';
 import type { LoggedTable } from './logged-tables.js';
 import { activityOf, countsSince, type Counts } from './table-activity.js';
 import { WrittenKeys } from './written-keys.js';
@@ -21,37 +21,53 @@ export async function watchTables<T>(
 
   const written = new Map<string, Counts | 'unknown'>();
   for (const now of await activityOf(tables, transaction)) {
-    const earlier = before.find(({ table }) => table === now.table);
-    if (now.locked) written.set(now.table, now.counted ? countsSince(earlier, now) : 'unknown');
+    const counts = countsSince(
+      before.find(({ table }) => table === now.table),
+      now,
+    );
+    if (now.uncounted) written.set(now.table, 'unknown');
+    else if (total(counts) !== 0) written.set(now.table, counts);
   }
   const changed = tables.filter(({ table }) => written.has(table));
   const hasAllKeys = ({ table }: LoggedTable): boolean => {
     const counts = written.get(table);
-    return typeof counts === 'object' && counts.inserted + counts.updated + counts.deleted === keys.of(table).length;
+    return typeof counts === 'object' && total(counts) === keys.of(table).length;
   };
   const comparison = new VersionComparison(transaction, readers);
   for (let found = true; found;) {
     found = false;
     for (const logged of changed)
-      if (!hasAllKeys(logged) && (await addCascaded(logged, keys, comparison))) found = true;
+      if (!hasAllKeys(logged) && (await addCascaded(logged, changed, keys, comparison))) found = true;
   }
 
   for (const logged of changed) {
-    const byKey =
-      hasAllKeys(logged) && (await comparison.changedRows(logged, rowsWith(logged.key, keys.of(logged.table))));
+    const withKeys = hasAllKeys(logged) && (await comparison.rowsWith(logged.key, logged, keys.of(logged.table)));
+    const byKey = withKeys && (await comparison.changedRows(logged, withKeys));
     const isWhole = byKey && hasAllOldRows(byKey, written.get(logged.table) as Counts, keys.rolledBack);
     await record(logged, isWhole ? byKey : await comparison.changedRows(logged, allRows), transaction);
   }
   return result;
 }
 
+function total({ inserted, updated, deleted }: Counts): number {
+  return inserted + updated + deleted;
+}
+
 /** Adds the keys of rows that a foreign key removed or changed along with a written row. Says whether there were any. */
-async function addCascaded(logged: LoggedTable, keys: WrittenKeys, comparison: VersionComparison): Promise<boolean> {
+async function addCascaded(
+  logged: LoggedTable,
+  changed: readonly LoggedTable[],
+  keys: WrittenKeys,
+  comparison: VersionComparison,
+): Promise<boolean> {
   const own = keys.of(logged.table);
   const count = own.length;
   for (const { parent, columns } of logged.foreignKeys) {
+    const keyed = changed.find(({ table }) => table === parent);
+    if (!keyed) continue;
+    const children = await comparison.rowsWith(columns, keyed, keys.of(parent));
     const known = new Set(own.map((key) => key.join('\0')));
-    for (const key of await comparison.replacedKeys(logged, rowsWith(columns, keys.of(parent)))) {
+    for (const key of await comparison.replacedKeys(logged, children)) {
       if (!known.has(key.join('\0'))) own.push(key);
     }
   }

@@ -55,7 +55,7 @@ export class WrittenKeys {
     if (!target) return send(sql);
 
     const { text, reference, hasReturning } = statement;
-    const key = target.key.map(({ name }) => `${column(reference, name)}::text`).join(', ');
+    const key = target.key.map((name) => `${column(reference, name)}::text`).join(', ');
     const result = await send(`${text}${hasReturning ? ',' : ' returning'} array[${key}] as "${keyAlias}"`);
     const keys = this.of(target.table);
     const rows = result.rows.map(({ [keyAlias]: written, ...asked }) => {
