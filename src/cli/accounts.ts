@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import pg from 'pg';
 import { hashPassword } from '../auth/passwords/argon2.js';
 import { newPasswordFault } from '../auth/passwords/new-password.js';
 import type { Settings } from '../platform/config/settings.js';
+import { withConnection } from '../platform/database/connect.js';
 import type { Queryable } from '../platform/database/transaction.js';
 import { StartupError } from '../platform/errors/startup-error.js';
 import { withMigratedDatabase } from './environment.js';
@@ -16,12 +16,12 @@ export function report(
   work: (database: Queryable, settings: Settings) => Promise<string>,
 ): Promise<void> {
   return withMigratedDatabase(command, async ({ url, settings }) => {
-    const pool = new pg.Pool({ connectionString: url, max: 1 }).on('error', () => undefined);
+    // A connection for each statement, since `work` may wait long for a password to be typed.
     const database: Queryable = {
       query: async <Row extends object>(text: string, values?: readonly unknown[]) =>
-        (await pool.query<Row>(text, values as unknown[])).rows,
+        (await withConnection(url, (client) => client.query<Row>(text, values as unknown[]))).rows,
     };
-    console.log(await work(database, settings).finally(() => pool.end()));
+    console.log(await work(database, settings));
   });
 }
 

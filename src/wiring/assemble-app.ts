@@ -57,7 +57,7 @@ export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<Ap
 
   const database = await Database.open(url, [...frameworkEntities, ...domain.entities], settings, log);
   cleanup.add(() => database.close());
-  const readers = openReaders({ url, database, server, settings, log });
+  const readers = openReaders({ database, server, settings, log });
   cleanup.add(() => readers.close());
 
   const metrics = new Metrics(server, database, readers);

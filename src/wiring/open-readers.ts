@@ -7,7 +7,6 @@ import { ReplicatedReaders } from '../platform/database/replicas/replicated-read
 import type { Log } from '../platform/logging/log.js';
 
 interface ReaderParts {
-  readonly url: string;
   readonly database: Database;
   readonly server: FastifyInstance;
   readonly settings: Settings;
@@ -15,9 +14,9 @@ interface ReaderParts {
 }
 
 /** With replicas, every request that may have written leaves its caller's mark before its answer goes out. */
-export function openReaders({ url, database, server, settings, log }: ReaderParts): Readers {
-  if (settings.database.replicas.length === 0) return new Readers(url, settings, log);
-  const readers = new ReplicatedReaders(url, database, settings, log);
+export function openReaders({ database, server, settings, log }: ReaderParts): Readers {
+  if (settings.database.replicas.length === 0) return new Readers(database.server, settings, log);
+  const readers = new ReplicatedReaders(database, settings, log);
   server.addHook('onSend', async (request, reply) => {
     if (!request.login || reply.statusCode >= 400 || !mayWrite(request)) return;
     // The write is committed, so the answer must say so even if the mark is lost.

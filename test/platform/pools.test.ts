@@ -122,6 +122,22 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
     expect(await app.sql('select id from notes where id in (3, 4)')).toEqual([{ id: 3 }]);
   });
 
+  test('an afterCommit callback that throws or rejects is logged, and the commit and other callbacks stand', async () => {
+    const done = [];
+    await database.transaction(async (transaction) => {
+      await transaction.query(`insert into notes values (6)`);
+      transaction.afterCommit(() => JSON.parse('on purpose'));
+      transaction.afterCommit(() => Promise.reject(new Error('Rejected on purpose.')));
+      transaction.afterCommit(() => done.push('last'));
+    });
+    expect(await app.sql('select id from notes where id = 6')).toEqual([{ id: 6 }]);
+    expect(done).toEqual(['last']);
+    expect(app.logs.filter(({ msg }) => msg === 'an afterCommit callback failed')).toMatchObject([
+      { err: { type: 'SyntaxError' } },
+      { err: { message: 'Rejected on purpose.' } },
+    ]);
+  });
+
   test('serializable rivals are retried until all have counted', async () => {
     await app.sql(`insert into notes values (5, '')`);
     const append = async (transaction) => {

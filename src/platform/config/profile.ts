@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { parse as parseUrl } from 'pg-connection-string';
+import { parseDatabaseUrl } from '../database/connection/database-url.js';
 import { nearestName } from '../errors/nearest-name.js';
 import { StartupError } from '../errors/startup-error.js';
 import type { Environment } from './environment.js';
@@ -32,20 +32,11 @@ export function guardDatabase(profile: string, url: string | null): void {
       `The ${profile} profile needs a database: set DATABASE_URL, or use ENV=dev for the embedded one.`,
     );
   }
-  const name = databaseName(url);
+  const name = parseDatabaseUrl(url).database;
   if (profile === 'test' && !/(?<![\p{L}\p{N}])test(?![\p{L}\p{N}])/iu.test(name)) {
     throw new StartupError(
       `The test profile drops everything in its database, so "test" must be a whole word of the name, as in app_test; ` +
         `this one is "${name}".`,
     );
-  }
-}
-
-function databaseName(url: string): string {
-  try {
-    // The driver's own reading, so that the guard judges the database that would be opened.
-    return parseUrl(url).database ?? '';
-  } catch {
-    throw new StartupError('The database URL cannot be read. Write special characters in its password as %XX.');
   }
 }

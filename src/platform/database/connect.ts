@@ -1,5 +1,8 @@
-import pg from 'pg';
+import type pg from 'pg';
 import { StartupError } from '../errors/startup-error.js';
+import { DatabaseClient } from './connection/database-client.js';
+import { parseDatabaseUrl } from './connection/database-url.js';
+import { noticeClosedConnection } from './read-watch.js';
 
 const oldestSupportedVersion = 15;
 
@@ -8,23 +11,27 @@ export async function withConnection<Result>(
   url: string,
   work: (client: pg.Client) => Promise<Result>,
 ): Promise<Result> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 5000 });
-  // A lost connection also fails the statement in flight, or the next one.
-  client.on('error', () => undefined);
-  const place = `The database "${client.database}" at ${client.host}:${client.port}`;
+  const client = new DatabaseClient({ url: parseDatabaseUrl(url), connectMilliseconds: 5000 });
   try {
-    await client.connect().catch((cause: NodeJS.ErrnoException) => {
-      throw new StartupError(`${place} cannot be reached (${cause.message || cause.code}): check DATABASE_URL.`, {
-        cause,
-      });
+    await client.connect().catch((cause: Error) => {
+      throw new StartupError(cause.message, { cause });
     });
     const { rows } = await client.query<{ server_version: string }>('show server_version');
     const version = parseInt(rows[0]?.server_version ?? '');
     if (version < oldestSupportedVersion) {
+      const place = `The database "${client.database}" at ${client.host}:${client.port}`;
       throw new StartupError(`${place} runs PostgreSQL ${version}, and ${oldestSupportedVersion} or later is needed.`);
     }
+    // Else a migration would run on, and hold its locks, after this process has been stopped.
+    if (!(await isBehindPooler(client))) await client.query(noticeClosedConnection('session'));
     return await work(client);
   } finally {
     await client.end();
   }
+}
+
+/** A pooler greets a client with a process id of its own making. */
+export async function isBehindPooler(client: pg.Client): Promise<boolean> {
+  const { rows } = await client.query<{ pid: number }>('select pg_backend_pid() as pid');
+  return rows[0]?.pid !== Reflect.get(client, 'processID');
 }

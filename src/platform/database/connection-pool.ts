@@ -2,15 +2,15 @@ import pg from 'pg';
 import type { Settings } from '../config/settings.js';
 import type { Log } from '../logging/log.js';
 import { unavailable } from './failures.js';
-import { SilenceWatch } from './silence-watch.js';
+import { poolClientClass, type PoolClientOptions } from './pool-client.js';
+import { PoolConnections, retired } from './pool-connections.js';
+import { withGrace, type WatchedPool } from './watch/silence-watch.js';
+import type { WatchedConnection } from './watch/watched-connection.js';
 
-export interface PoolOptions {
-  readonly url: string;
-  readonly name: string;
+export interface PoolOptions extends PoolClientOptions {
   readonly size: number;
-  /** SQL for each new connection. */
-  readonly setup: string;
-  readonly types: pg.CustomTypesConfig;
+  /** Of one statement. Where the application's code can lift it, one that the server is seen working on may go on. */
+  readonly timeLimit: { readonly seconds: number; readonly canBeLifted: boolean };
 }
 
 type Connected = (error: Error | undefined, client: pg.PoolClient | undefined, release: () => void) => void;
@@ -19,36 +19,35 @@ type Connected = (error: Error | undefined, client: pg.PoolClient | undefined, r
 export const formatSettings = `set timezone = 'UTC'; set datestyle = 'ISO, MDY'`;
 
 /** A pool whose wait is bounded in time and in length, and whose every failure to connect is a 503. */
-export class ConnectionPool extends pg.Pool {
+export class ConnectionPool extends pg.Pool implements WatchedPool {
   readonly name: string;
   readonly counts = { granted: 0, refused: 0 };
+  readonly connections: PoolConnections;
+  private readonly timeLimit: PoolOptions['timeLimit'];
   private readonly maxWaiting: number;
+  private readonly waiting = new Set<Connected>();
   /** Requests that wait for a connection which another has asked for. */
   private companions = 0;
 
-  constructor({ url, name, size, setup, types }: PoolOptions, settings: Settings['database'], log: Log) {
+  constructor(options: PoolOptions, settings: Settings['database'], log: Log) {
+    const { server, name, size, timeLimit } = options;
+    const maxWait = milliseconds(settings.maxWaitSeconds);
+    const connections = new PoolConnections();
     super({
-      connectionString: url,
-      application_name: `keelson ${name}`,
+      Client: poolClientClass(options, Math.min(maxWait, server.silenceLimit), connections),
       max: size,
-      connectionTimeoutMillis: settings.maxWaitSeconds * 1000,
+      connectionTimeoutMillis: maxWait,
       idleTimeoutMillis: 300_000,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 10_000,
-      types,
-      // eslint-disable-next-line @typescript-eslint/no-misused-promises -- The pool awaits it; its types do not say so.
-      onConnect: (client) => {
-        // The running statement reports a lost connection. Unheard, the event would end the process as well.
-        client.on('error', () => undefined);
-        return client.query(setup);
-      },
     });
     this.name = name;
+    this.connections = connections;
+    connections.follow(this);
+    this.timeLimit = timeLimit;
     this.maxWaiting = settings.maxWaiting;
-    new SilenceWatch(this, () => log.warn({ pool: name }, 'the database is silent, so its connections are closed'));
-    this.on('error', (error) =>
-      log.warn({ pool: name, reason: error.message }, 'an idle database connection was lost'),
-    );
+    server.pools.add(this);
+    this.on('error', (error) => {
+      if (error !== retired) log.warn({ pool: name, reason: error.message }, 'an idle database connection was lost');
+    });
   }
 
   get waitingRequests(): number {
@@ -75,14 +74,34 @@ export class ConnectionPool extends pg.Pool {
         this.connect((error, client) => (client ? resolve(client) : reject(error ?? unavailable(undefined)))),
       );
     }
-    if (this.isQueueFull()) {
-      this.counts.refused++;
-      return callback(unavailable(new Error('Too many requests wait for a connection.')), undefined, () => undefined);
-    }
+    if (this.isQueueFull()) return this.refuse(callback, new Error('Too many requests wait for a connection.'));
+    this.waiting.add(callback);
     super.connect((error, client, release) => {
-      this.counts[error ? 'refused' : 'granted']++;
-      callback(error && unavailable(error), client, release);
+      if (!this.waiting.delete(callback)) return client?.release();
+      if (error) return this.refuse(callback, error);
+      this.counts.granted++;
+      callback(undefined, client, release);
     });
+  }
+
+  refuseWaiting(): void {
+    const refused = [...this.waiting];
+    this.waiting.clear();
+    for (const callback of refused) this.refuse(callback, new Error('The database is silent.'));
+  }
+
+  renew(chosen: (connection: WatchedConnection) => boolean = () => true): void {
+    this.connections.retire(chosen);
+  }
+
+  isOverdue({ pid, waited, unconfirmed }: WatchedConnection): boolean {
+    const { seconds, canBeLifted } = this.timeLimit;
+    return pid !== undefined && (canBeLifted ? unconfirmed : waited) > withGrace(seconds);
+  }
+
+  private refuse(callback: Connected, cause: Error): void {
+    this.counts.refused++;
+    callback(unavailable(cause), undefined, () => undefined);
   }
 
   private isQueueFull(): boolean {

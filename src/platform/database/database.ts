@@ -2,22 +2,26 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { DataSource, type EntitySchema } from 'typeorm';
 import type { Settings } from '../config/settings.js';
+import { message, Problem } from '../errors/problem.js';
 import type { Log } from '../logging/log.js';
 import { ConnectionPool, formatSettings, milliseconds } from './connection-pool.js';
-import { sqlState } from './failures.js';
+import { DemotionWatch } from './demotion.js';
+import { isStaleStatement, readOnlyState, sqlState, unavailable } from './failures.js';
 import { NamingStrategy } from './naming-strategy.js';
 import { Transaction, type Queryable } from './transaction.js';
+import { SilenceWatch } from './watch/silence-watch.js';
 import { zonelessTypes } from './zoneless-types.js';
 
 export type EntityClass = (abstract new () => object) | EntitySchema;
 
 export interface TransactionOptions {
   readonly isolation?: 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';
-  /** Runs the work again after a deadlock or a serialization failure. It must then change nothing but the database. */
+  /** Runs the work again after a deadlock, a serialization failure or a migration that replaced a type. It must then change nothing but the database. */
   readonly retry?: boolean;
 }
 
 const maxAttempts = 20;
+const maxStaleAttempts = 3;
 const retriedStates = new Set(['40001', '40P01']);
 
 /** The primary database: logins, writes and TypeORM. Queries have pools of their own, in `Readers`. */
@@ -25,14 +29,22 @@ export class Database implements Queryable {
   private constructor(
     readonly dataSource: DataSource,
     readonly pool: ConnectionPool,
+    /** Shared by all pools of the primary. */
+    readonly server: SilenceWatch,
     private readonly eachTransaction: string | undefined,
+    private readonly log: Log,
   ) {}
 
   static async open(url: string, entities: readonly EntityClass[], settings: Settings, log: Log): Promise<Database> {
     const { writeConnections: size, statementTimeoutSeconds, pooler } = settings.database;
     const timeout = `statement_timeout = ${milliseconds(statementTimeoutSeconds)}`;
     const setup = pooler ? formatSettings : `${formatSettings}; set ${timeout}; set jit = off`;
-    const pool = new ConnectionPool({ url, name: 'write', size, setup, types: zonelessTypes }, settings.database, log);
+    const server = new SilenceWatch(url, settings, log, 'primary');
+    const demotion = new DemotionWatch(server, log);
+    const timeLimit = { seconds: statementTimeoutSeconds, canBeLifted: true };
+    const onOpen = demotion.follow.bind(demotion);
+    const options = { server, name: 'write', size, setup, types: zonelessTypes, timeLimit, onOpen };
+    const pool = new ConnectionPool(options, settings.database, log);
     const dataSource = new DataSource({
       type: 'postgres',
       // TypeORM cannot be handed a pool, only the constructor of one.
@@ -53,9 +65,10 @@ export class Database implements Queryable {
       await dataSource.initialize();
     } catch (error) {
       if (!pool.ending) await pool.end();
+      server.close();
       throw error;
     }
-    return new Database(dataSource, pool, pooler ? `set local ${timeout}` : undefined);
+    return new Database(dataSource, pool, server, pooler ? `set local ${timeout}` : undefined, log);
   }
 
   /** One statement, outside any transaction. */
@@ -69,20 +82,33 @@ export class Database implements Queryable {
       try {
         return await this.attempt(work, options);
       } catch (error) {
-        if (!options.retry || attempt === maxAttempts || !retriedStates.has(sqlState(error) ?? '')) throw error;
+        const isStale = isStaleStatement(error);
+        // A session keeps the types of a function's variables until it ends.
+        if (isStale) this.pool.renew();
+        const mayPass = isStale ? attempt < maxStaleAttempts : retriedStates.has(sqlState(error) ?? '');
+        if (!options.retry || attempt === maxAttempts || !mayPass) throw error;
         // A random pause keeps the rivals from meeting again.
         await sleep(Math.random() * Math.min(2 ** attempt, 250));
       }
     }
   }
 
+  /** Fails with a 503 unless the primary answers and takes writes. */
+  async requireWritable(): Promise<void> {
+    if (!(await isReadOnly(this))) return;
+    // The address may lead to a new primary by now.
+    this.server.renewAll();
+    if (await isReadOnly(this)) throw unavailable(new Error('The database is read-only.'));
+  }
+
   close(): Promise<void> {
-    return this.dataSource.destroy();
+    return this.dataSource.destroy().finally(() => this.server.close());
   }
 
   private async attempt<T>(work: (transaction: Transaction) => Promise<T>, options: TransactionOptions): Promise<T> {
     const runner = this.dataSource.createQueryRunner();
-    const transaction = new Transaction((await runner.connect()) as pg.PoolClient, runner.manager);
+    const client = (await runner.connect()) as pg.PoolClient;
+    const transaction = new Transaction(client, runner.manager, this.log);
     try {
       await runner.startTransaction(options.isolation);
       if (this.eachTransaction) await transaction.query(this.eachTransaction);
@@ -92,9 +118,18 @@ export class Database implements Queryable {
     } catch (error) {
       // A rollback fails only on a lost connection, and the first error tells more.
       if (!runner.isReleased) await transaction.end('rollback').catch(() => undefined);
+      // On a server that takes writes, it was the work that wrote in its own read-only transaction.
+      if (sqlState(error) === readOnlyState && !runner.isReleased && !(await isReadOnly(runner))) {
+        throw new Problem('internal', message('http.internal'), { cause: error });
+      }
       throw error;
     } finally {
       await runner.release();
     }
   }
+}
+
+async function isReadOnly(on: { query(text: string): Promise<unknown> }): Promise<boolean> {
+  const rows = (await on.query(`select where current_setting('transaction_read_only') = 'on'`)) as unknown[];
+  return rows.length > 0;
 }

@@ -20,8 +20,30 @@ export function isConnectionFailure(error: unknown): boolean {
   const reported = databaseError(error);
   // The severity is translated by the server, so the codes are needed too. PgBouncer reports its troubles as FATAL.
   if (reported) return reported.severity === 'FATAL' || /^(080|57P|25P03)/.test(reported.code ?? '');
+  return isSocketFailure(error);
+}
+
+export function isSocketFailure(error: unknown): boolean {
   const { code = '', message = '' } = (error ?? {}) as Partial<NodeJS.ErrnoException>;
   return socketCodes.has(code) || lostConnection.test(message);
+}
+
+/** PostgreSQL's refusal to write in a read-only transaction. */
+export const readOnlyState = '25006';
+
+/** The statement or its session still refers to a type that a migration has dropped. */
+export function isDroppedType(error: unknown): boolean {
+  const { code, message = '' } = databaseError(error) ?? {};
+  // The first message is never translated.
+  return (code === 'XX000' && message.startsWith('cache lookup failed')) || code === '42704';
+}
+
+/** How a statement fails that was prepared before a migration changed the type of one of its columns. */
+export function isStaleStatement(error: unknown): boolean {
+  const { code, routine } = databaseError(error) ?? {};
+  if (code === '0A000') return routine === 'RevalidateCachedQuery';
+  // No such operator, a mismatch of types, and no such cast.
+  return code === '42883' || code === '42804' || code === '42846' || isDroppedType(error);
 }
 
 export function unavailable(cause: unknown): Problem {

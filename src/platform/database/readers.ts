@@ -1,16 +1,15 @@
 import type pg from 'pg';
 import type { Settings } from '../config/settings.js';
 import type { Log } from '../logging/log.js';
-import { ConnectionPool, formatSettings, milliseconds } from './connection-pool.js';
+import { ConnectionPool, formatSettings, milliseconds, type PoolOptions } from './connection-pool.js';
 import { batchesOf } from './cursor.js';
-import { isConnectionFailure, sqlState } from './failures.js';
+import { databaseError, isConnectionFailure, isDroppedType, isStaleStatement, sqlState } from './failures.js';
 import { PreparedStatements } from './prepared-statements.js';
-import { noticeClosedConnection, ReadStopped, ReadWatch, type ReadOptions } from './read-watch.js';
+import { begin, inTransaction, session } from './read-settings.js';
+import { ReadStopped, ReadWatch, type ReadOptions } from './read-watch.js';
 import { SharedTrips, type Trip } from './shared-trips.js';
 import { asText, roundTrip, type Statement, type TextRow } from './statement.js';
-
-/** How a prepared statement fails after a migration has changed the type of one of its columns. */
-const staleStates = new Set(['0A000', '42883', '42804']);
+import type { SilenceWatch } from './watch/silence-watch.js';
 
 export interface ReplicaState {
   readonly name: string;
@@ -31,7 +30,7 @@ export class Readers {
   private readonly beginQuery: readonly string[] | undefined;
   private readonly beginExport: string;
 
-  constructor(url: string, { database, query }: Settings, log: Log, namePrefix = '') {
+  constructor(server: SilenceWatch, { database, query }: Settings, log: Log, namePrefix = '') {
     // Compiling an expression takes longer than nearly any of these statements runs, and cannot be interrupted.
     const forQueries = ['jit = off', `statement_timeout = ${milliseconds(query.timeoutSeconds)}`];
     const forExports = [
@@ -40,13 +39,16 @@ export class Readers {
       `statement_timeout = ${milliseconds(database.statementTimeoutSeconds)}`,
       `idle_in_transaction_session_timeout = ${milliseconds(database.exportStallSeconds)}`,
     ];
-    const pool = (name: string, size: number, setup: string): ConnectionPool =>
-      new ConnectionPool({ url, name: namePrefix + name, size, setup, types: asText }, database, log);
+    const pool = (name: string, size: number, setup: string, timeLimit: PoolOptions['timeLimit']): ConnectionPool =>
+      new ConnectionPool({ server, name: namePrefix + name, size, setup, types: asText, timeLimit }, database, log);
 
-    this.queryPool = pool('query', database.readConnections, database.pooler ? formatSettings : session(forQueries));
-    this.exportPool = pool('export', database.exportConnections, formatSettings);
+    const querySetup = database.pooler ? formatSettings : session(forQueries);
+    const queryLimit = { seconds: query.timeoutSeconds, canBeLifted: false };
+    const exportLimit = { seconds: database.statementTimeoutSeconds, canBeLifted: false };
+    this.queryPool = pool('query', database.readConnections, querySetup, queryLimit);
+    this.exportPool = pool('export', database.exportConnections, formatSettings, exportLimit);
     this.statements = new PreparedStatements(database.pooler ? 0 : database.preparedStatements);
-    this.trips = new SharedTrips(database.queriesPerTrip, this.send.bind(this));
+    this.trips = new SharedTrips(database.queriesPerTrip, this.sendPastMigration.bind(this));
     this.beginQuery = database.pooler ? begin(forQueries) : undefined;
     this.beginExport = begin(forExports).join('; ');
   }
@@ -69,6 +71,24 @@ export class Readers {
 
   /** Streams from a cursor, on one snapshot. Ending the iteration early frees the connection. */
   async *batches(statement: Statement, options: ReadOptions = {}): AsyncGenerator<TextRow[]> {
+    let begun = false;
+    try {
+      for await (const batch of this.stream(statement, options)) {
+        begun = true;
+        yield batch;
+      }
+    } catch (error) {
+      if (begun || !metMigration(error, this.exportPool)) throw error;
+      yield* this.stream(statement, options);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.queryPool.end(), this.exportPool.end()]);
+    this.watch.close();
+  }
+
+  private async *stream(statement: Statement, options: ReadOptions): AsyncGenerator<TextRow[]> {
     const client = await this.exportPool.connect();
     const read = this.watch.begin(client, options);
     let released = false;
@@ -92,9 +112,11 @@ export class Readers {
     }
   }
 
-  async close(): Promise<void> {
-    await Promise.all([this.queryPool.end(), this.exportPool.end()]);
-    this.watch.close();
+  private sendPastMigration(statements: Trip, requests: number, options: ReadOptions): Promise<TextRow[][]> {
+    return this.send(statements, requests, options).catch((error: unknown) => {
+      if (!metMigration(error, this.queryPool)) throw error;
+      return this.send(statements, requests, options);
+    });
   }
 
   private async send(statements: Trip, requests: number, options: ReadOptions): Promise<TextRow[][]> {
@@ -120,32 +142,19 @@ export class Readers {
     try {
       return await roundTrip(client, statements, name);
     } catch (error) {
-      if (name === undefined || !staleStates.has(sqlState(error) ?? '')) throw error;
+      // A parameter keeps the enum type that it was prepared with, which lacks the values of its successor.
+      const isStale = isStaleStatement(error) || databaseError(error)?.routine === 'enum_in';
+      if (name === undefined || !isStale) throw error;
       this.statements.forget(text);
       return roundTrip(client, statements);
     }
   }
 }
 
-function session(settings: readonly string[]): string {
-  const assignments = ['default_transaction_read_only = on', ...settings].map((setting) => `set ${setting}`);
-  return [formatSettings, ...assignments, noticeClosedConnection('session')].join('; ');
-}
-
-function begin(settings: readonly string[]): string[] {
-  const assignments = settings.map((setting) => `set local ${setting}`);
-  return ['begin read only', ...assignments, noticeClosedConnection('transaction')];
-}
-
-const withoutValues = (text: string): Statement => ({ text, values: [] });
-
-/** The whole transaction is one round trip, unless it fails: the server then skips its rollback too. */
-async function inTransaction(client: pg.PoolClient, begin: readonly string[], statements: Trip): Promise<TextRow[][]> {
-  try {
-    const results = await roundTrip(client, [...begin.map(withoutValues), ...statements, withoutValues('rollback')]);
-    return results.slice(begin.length, -1);
-  } catch (error) {
-    await client.query('rollback');
-    throw error;
-  }
+/** Whether a read that failed may pass if it is sent again. It can lose a deadlock only to a change of the schema. */
+function metMigration(error: unknown, pool: ConnectionPool): boolean {
+  if (!isDroppedType(error)) return sqlState(error) === '40P01';
+  // A session keeps the types of a function's variables until it ends.
+  pool.renew();
+  return true;
 }

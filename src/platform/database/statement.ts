@@ -2,6 +2,10 @@ import type pg from 'pg';
 import driver from 'pg/lib/utils.js';
 
 declare module 'pg' {
+  interface Client {
+    /** False while a statement runs. */
+    readonly readyForQuery: boolean;
+  }
   interface Connection {
     readonly parsedStatements: Readonly<Record<string, string>>;
   }

@@ -1,5 +1,6 @@
 import type pg from 'pg';
 import type { EntityManager } from 'typeorm';
+import type { Log } from '../logging/log.js';
 import { textRows, type Statement, type TextRow } from './statement.js';
 
 /** What both the database and a transaction offer. */
@@ -9,12 +10,13 @@ export interface Queryable {
 
 export class Transaction implements Queryable {
   private open = true;
-  private readonly committed: (() => void)[] = [];
+  private readonly committed: (() => unknown)[] = [];
 
   constructor(
     private readonly connection: pg.ClientBase,
     /** TypeORM, inside this transaction. */
     readonly manager: EntityManager,
+    private readonly log: Log,
   ) {}
 
   async query<Row extends object = Record<string, unknown>>(text: string, values?: readonly unknown[]): Promise<Row[]> {
@@ -41,7 +43,8 @@ export class Transaction implements Queryable {
     }
   }
 
-  afterCommit(action: () => void): void {
+  /** Nothing waits for `action`. If it throws or rejects, that is logged, and the commit and other actions stand. */
+  afterCommit(action: () => unknown): void {
     this.committed.push(action);
   }
 
@@ -52,7 +55,15 @@ export class Transaction implements Queryable {
     if (how === 'rollback') return;
     // PostgreSQL answers the COMMIT of a failed transaction with a silent rollback.
     if (command !== 'COMMIT') throw new Error('A statement failed and its error was swallowed, so nothing was saved.');
-    for (const action of this.committed) action();
+    for (const action of this.committed) void this.runLogged(action);
+  }
+
+  private async runLogged(action: () => unknown): Promise<void> {
+    try {
+      await action();
+    } catch (err) {
+      this.log.error({ err }, 'an afterCommit callback failed');
+    }
   }
 
   private get client(): pg.ClientBase {

@@ -20,7 +20,7 @@ export class HealthController {
   @Get('ready')
   @Header('cache-control', 'no-store')
   async ready(): Promise<Health> {
-    await this.database.query('select 1');
+    await this.database.requireWritable();
     return { status: 'up' };
   }
 }

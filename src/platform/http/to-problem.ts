@@ -4,8 +4,8 @@ import { isConnectionFailure, sqlState, unavailable } from '../database/failures
 import { message, Problem } from '../errors/problem.js';
 import { pathOf } from './request-path.js';
 
-/** Deadlocks and lock waits, a statement past its time, and a server that is short of disk or memory. */
-const passingStates = /^(40001|40P01|55P03|57014|53...)$/;
+/** Deadlocks and lock waits, a statement past its time, and a server that is read-only or short of disk or memory. */
+const passingStates = /^(40001|40P01|55P03|57014|25006|53...)$/;
 
 /** What the caller may be told about an error. Nothing of an unforeseen one gets through. */
 export function toProblem(error: unknown, request: FastifyRequest): Problem {

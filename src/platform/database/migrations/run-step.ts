@@ -1,7 +1,6 @@
 import type pg from 'pg';
 import { StartupError } from '../../errors/startup-error.js';
-import { withConnection } from '../connect.js';
-import { isBehindPooler } from '../pooler.js';
+import { isBehindPooler, withConnection } from '../connect.js';
 import { closingNewTables } from './api-roles.js';
 import { runCleaningUpIndexes } from './concurrent-index.js';
 import { Ledger } from './ledger.js';

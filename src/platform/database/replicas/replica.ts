@@ -4,13 +4,17 @@ import type { Log } from '../../logging/log.js';
 import { ConnectionPool, formatSettings, milliseconds } from '../connection-pool.js';
 import { Readers } from '../readers.js';
 import { asText } from '../statement.js';
-import type { Position, WriteMarks } from './write-marks.js';
+import { SilenceWatch } from '../watch/silence-watch.js';
+import { lacksLogFunctions, type Position, type WriteMarks } from './write-marks.js';
 
 const probeMilliseconds = 200;
+/** For a server that does not tell its position. That can change, but seldom does. */
+const rareProbeMilliseconds = 60_000;
 
 /** One streaming replica, and what is known of its progress. */
 export class Replica {
   readonly readers: Readers;
+  private readonly server: SilenceWatch;
   /** Its own connection, so that a replica busy with queries does not look dead. */
   private readonly probes: ConnectionPool;
   private readonly maxLag: number;
@@ -27,15 +31,17 @@ export class Replica {
     settings: Settings,
     private readonly log: Log,
   ) {
-    this.readers = new Readers(url, settings, log, `${name} `);
-    const options = { url, name: `${name} probe`, size: 1, setup: formatSettings, types: asText };
+    const server = (this.server = new SilenceWatch(url, settings, log, 'replica'));
+    this.readers = new Readers(server, settings, log, `${name} `);
+    const timeLimit = { seconds: settings.query.timeoutSeconds, canBeLifted: false };
+    const options = { server, name: `${name} probe`, size: 1, setup: formatSettings, types: asText, timeLimit };
     this.probes = new ConnectionPool(options, settings.database, log);
     this.maxLag = milliseconds(settings.database.maxReplicaLagSeconds);
     void this.follow();
   }
 
   get usable(): boolean {
-    return this.replayed !== undefined && performance.now() - this.completeAsOf < this.maxLag;
+    return this.marks.isKept && this.replayed !== undefined && performance.now() - this.completeAsOf < this.maxLag;
   }
 
   holds(position: Position): boolean {
@@ -46,17 +52,25 @@ export class Replica {
   passOver(error: unknown): void {
     this.replayed = undefined;
     const { message, cause } = error as Error;
-    this.report((cause as Error | undefined)?.message || message);
+    const reason = (cause as Error | undefined)?.message || message;
+    this.report(lacksLogFunctions(error) ? `its lag cannot be measured, as on Aurora: ${reason}` : reason);
   }
 
   async close(): Promise<void> {
     await Promise.all([this.probes.end(), this.readers.close()]);
+    this.server.close();
   }
 
   private async follow(): Promise<void> {
     while (!this.probes.ending) {
-      await this.probe().catch((error: unknown) => this.passOver(error));
-      await sleep(probeMilliseconds, undefined, { ref: false });
+      let pause = probeMilliseconds;
+      try {
+        await this.probe();
+      } catch (error) {
+        if (lacksLogFunctions(error)) pause = rareProbeMilliseconds;
+        this.passOver(error);
+      }
+      await sleep(pause, undefined, { ref: false });
     }
   }
 

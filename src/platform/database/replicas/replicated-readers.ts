@@ -2,11 +2,11 @@ import type { Settings } from '../../config/settings.js';
 import { Problem } from '../../errors/problem.js';
 import type { Log } from '../../logging/log.js';
 import type { ConnectionPool } from '../connection-pool.js';
+import type { Database } from '../database.js';
 import { isConnectionFailure, sqlState } from '../failures.js';
 import type { ReadOptions } from '../read-watch.js';
 import { Readers, type ReplicaState } from '../readers.js';
 import type { Statement, TextRow } from '../statement.js';
-import type { Queryable } from '../transaction.js';
 import { Replica } from './replica.js';
 import { WriteMarks } from './write-marks.js';
 
@@ -19,8 +19,8 @@ export class ReplicatedReaders extends Readers {
   private readonly replicas: readonly Replica[];
   private turn = 0;
 
-  constructor(url: string, primary: Queryable, settings: Settings, log: Log) {
-    super(url, settings, log);
+  constructor(primary: Database, settings: Settings, log: Log) {
+    super(primary.server, settings, log);
     this.marks = new WriteMarks(primary, this.queryPool);
     this.replicas = settings.database.replicas.map(
       (replicaUrl, index) => new Replica(`replica${index + 1}`, replicaUrl, this.marks, settings, log),

@@ -1,4 +1,5 @@
 import type { ConnectionPool } from '../connection-pool.js';
+import { databaseError } from '../failures.js';
 import type { Queryable } from '../transaction.js';
 
 /** A place in the primary's write-ahead log, in bytes. */
@@ -6,8 +7,16 @@ export type Position = bigint;
 
 type Marks = ReadonlyMap<string, Position>;
 
+/** Aurora has no such log: its functions fail as not supported, or ask for another `wal_level`. */
+export function lacksLogFunctions(error: unknown): boolean {
+  const { code, message = '' } = databaseError(error) ?? {};
+  return code === '0A000' || code === '42883' || message.includes('wal_level');
+}
+
 /** Where in the log each caller last wrote. It is kept on the primary, so that every instance knows it. */
 export class WriteMarks {
+  /** The primary's refusal to tell its position, once it has refused. */
+  private refusal: Error | undefined;
   private running: Promise<unknown> = Promise.resolve();
   private next: { callers: Set<string>; marks: Promise<Marks> } | undefined;
 
@@ -16,13 +25,20 @@ export class WriteMarks {
     private readonly reader: ConnectionPool,
   ) {}
 
+  /** False where the primary does not tell its position. No replica is then known to hold a write. */
+  get isKept(): boolean {
+    return this.refusal === undefined;
+  }
+
   /** Call it after the commit and before the answer. The position is read under the row's lock, so it only grows. */
   async record(caller: string): Promise<void> {
-    await this.writer.query(
+    if (!this.isKept) return;
+    const recording = this.writer.query(
       `insert into keelson_write_marks (caller, position) values ($1, pg_current_wal_insert_lsn())
        on conflict (caller) do update set position = pg_current_wal_insert_lsn()`,
       [caller],
     );
+    await this.notingRefusal(recording);
   }
 
   /** Those who ask during a look-up share the next one, since the running one may predate their write. */
@@ -42,8 +58,18 @@ export class WriteMarks {
 
   /** How far the primary has got. */
   async latest(): Promise<Position> {
-    const { rows } = await this.reader.query<{ position: string }>(`select pg_current_wal_lsn() - '0/0' as position`);
+    if (this.refusal) throw this.refusal;
+    // The second function is the one that marks use, so this also shows that they work.
+    const positions = `select pg_current_wal_lsn() - '0/0' as position, pg_current_wal_insert_lsn()`;
+    const { rows } = await this.notingRefusal(this.reader.query<{ position: string }>(positions));
     return BigInt(rows[0]?.position ?? 0);
+  }
+
+  private notingRefusal<Result>(statement: Promise<Result>): Promise<Result> {
+    return statement.catch((error: Error) => {
+      if (lacksLogFunctions(error)) this.refusal = error;
+      throw error;
+    });
   }
 
   private async lookUp(callers: string[]): Promise<Marks> {
