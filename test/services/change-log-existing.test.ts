@@ -142,7 +142,6 @@ test.each<[string[], string[]]>([
   ],
   [['with gone as (delete from meters where id = 22 returning id) select * from gone'], ['REMOVE Meter 22']],
   [[`update meters set note = 'a' where id = 23; select 1`], ['SET Meter 23 a']],
-  [[`set local track_counts = off`, `update meters set note = 'a' where id = 30`], ['SET Meter 30 a']],
   [[`/* /* */ */ update meters set note = 'a' where id = 24`], ['SET Meter 24 a']],
   [['update meters set id = -25 where id = 25'], ['ADD Meter -25', 'REMOVE Meter 25']],
   [['delete from meters where id = 26', 'update meters set id = 26 where id = 27'], ['REMOVE Meter 27']],
@@ -163,4 +162,9 @@ test.each<[string[], string[]]>([
   const found = await outcome(statements(...texts));
   expect(found.events.sort()).toEqual(events);
   expect(found.read).toBeGreaterThan(size);
+});
+
+test('a change is recorded where PostgreSQL keeps no counts', async () => {
+  const { events } = await outcome(statements('set local track_counts = off', 'select annotate(30)'));
+  expect(events).toEqual(['SET Meter 30 f']);
 });
