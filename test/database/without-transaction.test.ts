@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { splitStatements } from '../../src/platform/database/migrations/split-statements.js';
+import { blocksOf } from '../generator/support.js';
 import { createTestDatabase, runSql, type TestDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { MigrationFolder } from './migration-folder.js';
@@ -55,6 +56,14 @@ test('builds and drops several indexes concurrently', async () => {
     expect(await migrator().down()).toHaveLength(1);
     expect(await indexes()).toEqual([]);
   }
+});
+
+test("the manual's example runs both ways", async () => {
+  await sql('create table users (username text)');
+  folder.write(2, blocksOf('database.md', 'sql').find((block) => block.startsWith(OFF)) ?? '');
+  expect(await migrator().up()).toHaveLength(1);
+  expect(await migrator().down()).toHaveLength(1);
+  expect(await sql("select from pg_indexes where tablename = 'users'")).toEqual([]);
 });
 
 test('instances that start during a build wait without blocking it, and older ones do not wait', async () => {

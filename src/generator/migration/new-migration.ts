@@ -6,8 +6,13 @@ import { StartupError } from '../../platform/errors/startup-error.js';
 import { wordsOf } from '../names.js';
 import type { Outcome, Project } from '../project.js';
 import { sqlName } from '../schema/sql-text.js';
+import { confirmLosses, noRenames, type Answers } from './answers.js';
 import { compareWithMigrated, rehearse, type Comparison } from './compare.js';
 import { migrationText } from './migration-text.js';
+
+const howToConfirm =
+  'No start applies it until you agree by deleting its "-- unconfirmed:" lines. For another migration, delete the file ' +
+  'and generate again with --rename <table.old=new> or --no-renames.';
 
 /** The migration that brings the schema in line with the entities. No configured database is touched. */
 export async function newMigration(
@@ -15,6 +20,7 @@ export async function newMigration(
   entities: readonly EntityMetadata[],
   name: string,
   binDir?: string | null,
+  answers: Answers = noRenames,
 ): Promise<Outcome> {
   if (!/^[\p{L}\d][\p{L}\d _-]{0,79}$/u.test(name)) {
     throw new StartupError(
@@ -23,7 +29,8 @@ export async function newMigration(
   }
   const server = await startEmbeddedPostgres({ dataDir: null, binDir });
   try {
-    const { steps, createdTables, leftAlone } = await compareOn(server.url, project, entities);
+    const { createdTables, leftAlone, ...comparison } = await compareOn(server.url, project, entities, answers);
+    const steps = await confirmLosses(comparison.steps, answers);
     const notes = leftAlone.map((table) => `The table ${sqlName(table)} has no entity, and is left alone.`);
     if (steps.length === 0) {
       return {
@@ -35,8 +42,13 @@ export async function newMigration(
     const objection = await withConnection(server.url, (client) => rehearse(client, steps));
     return {
       files: [{ path: project.newMigrationPath(wordsOf(name)), text: migrationText(steps, createdTables) }],
-      warnings: [...steps.map(({ warning }) => warning), objection].filter((warning) => warning !== undefined),
-      notes: [...notes, 'Read it before the next start applies it.'],
+      warnings: [...steps.map(({ warning, unconfirmed }) => warning ?? unconfirmed), objection].filter(
+        (warning) => warning !== undefined,
+      ),
+      notes: [
+        ...notes,
+        steps.some(({ unconfirmed }) => unconfirmed) ? howToConfirm : 'Read it before the next start applies it.',
+      ],
     };
   } finally {
     await server.stop();
@@ -48,7 +60,14 @@ export async function compareOn(
   url: string,
   project: Project,
   entities: readonly EntityMetadata[],
+  answers?: Answers,
 ): Promise<Comparison> {
-  await new Migrator({ url, profile: 'prod', ...project.migrationFolders, log: { info: () => undefined } }).up();
-  return withConnection(url, (client) => compareWithMigrated(client, entities, project.migrations()));
+  await new Migrator({
+    url,
+    profile: 'prod',
+    ...project.migrationFolders,
+    acceptUnconfirmed: true,
+    log: { info: () => undefined },
+  }).up();
+  return withConnection(url, (client) => compareWithMigrated(client, entities, project.migrations(), answers));
 }
