@@ -22,13 +22,25 @@ it('gets and uses a token as the page says', async () => {
   expect(JSON.parse(stdout)).toEqual(JSON.parse(example('json')));
 });
 
-it('reads the page’s provider, with its secret from the environment', () => {
+function providersIn(yaml: string, env: Record<string, string>) {
   const root = scratchFolder();
   mkdirSync(join(root, 'config'));
-  writeFileSync(join(root, 'config/local.yaml'), example('yaml'));
-  const { auth } = loadSettings({ root, env: { [/KEELSON_\w+/.exec(page)?.[0] ?? '']: '0171' } });
+  writeFileSync(join(root, 'config/local.yaml'), yaml);
+  const { auth } = loadSettings({ root, env });
   rmSync(root, { recursive: true });
-  expect(auth.providers.company).toMatchObject({ clientSecret: '0171', createUsers: true, roles: ['ROLE_USER'] });
+  return auth.providers;
+}
+
+it('reads the page’s provider, with its secret from the environment', () => {
+  const { company } = providersIn(example('yaml'), { [/KEELSON_\w+/.exec(page)?.[0] ?? '']: '0171' });
+  expect(company).toMatchObject({ clientSecret: '0171', createUsers: true, roles: ['ROLE_USER'] });
+});
+
+it.each(['keycloak', 'google', 'entra'])('reads the recipe for %s', (name) => {
+  const blocks = readFileSync(join(packageRoot, 'docs/provider-recipes.md'), 'utf8').split(/```\w*/);
+  const yaml = blocks.find((block) => block.includes(`    ${name}:\n`)) ?? '';
+  const providers = providersIn(yaml, { [`KEELSON_AUTH__PROVIDERS__${name.toUpperCase()}__CLIENT_SECRET`]: 'x' });
+  expect(providers[name]).toMatchObject({ clientSecret: 'x', scopes: expect.arrayContaining(['openid']) });
 });
 
 it('continues past carried-over ids', async () => {

@@ -1,10 +1,10 @@
+import { callbackify } from 'node:util';
 import { PassportStrategy } from '@nestjs/passport';
 import OAuth2Strategy from 'passport-oauth2';
 import type { ProviderSettings } from '../../platform/config/sections/auth.js';
 import type { AttemptStore } from './attempt-store.js';
 import type { OutsideIdentity } from './identities.js';
-
-export const providerTimeoutMilliseconds = 10_000;
+import { requestIdentity, requestToken } from './provider-requests.js';
 
 /** The authorization code flow with state and PKCE. The identity is what the provider's user-info address says. */
 export class ProviderStrategy extends PassportStrategy(OAuth2Strategy, 'sso') {
@@ -22,25 +22,12 @@ export class ProviderStrategy extends PassportStrategy(OAuth2Strategy, 'sso') {
       // The published types lack the form of `store` that is given the PKCE verifier.
       store: attempts as unknown as OAuth2Strategy.StateStore,
     });
+    // The library's own request has no limit of time or size, and throws where nothing can catch it if the answer is `null`.
+    const exchange = callbackify((code: string, grant: Record<string, string>) => requestToken(provider, code, grant));
+    Object.assign(this._oauth2, { getOAuthAccessToken: exchange });
   }
 
-  async validate(accessToken: string): Promise<OutsideIdentity> {
-    const { userInfoUrl, subjectClaim, usernameClaim } = this.provider;
-    const answer = await fetch(userInfoUrl, {
-      headers: { authorization: `Bearer ${accessToken}`, accept: 'application/json' },
-      signal: AbortSignal.timeout(providerTimeoutMilliseconds),
-    });
-    if (!answer.ok) throw new Error(`The user-info address answered with status ${answer.status}`);
-
-    const claims = (await answer.json()) as Record<string, unknown> | null;
-    const subject = claimText(claims?.[subjectClaim]);
-    if (subject === undefined) throw new Error(`The user info has no usable "${subjectClaim}"`);
-    return { subject, name: claimText(claims?.[usernameClaim]) ?? subject };
+  validate(accessToken: string): Promise<OutsideIdentity> {
+    return requestIdentity(this.provider, accessToken);
   }
-}
-
-/** GitHub's ids are numbers. One that JSON has rounded could be somebody else's. */
-function claimText(claim: unknown): string | undefined {
-  if (Number.isSafeInteger(claim)) return String(claim);
-  return typeof claim === 'string' && /^[^\p{Control}\p{Surrogate}]{1,255}$/u.test(claim) ? claim : undefined;
 }

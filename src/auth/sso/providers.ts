@@ -31,11 +31,11 @@ export class Providers implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     for (const [name, settings] of Object.entries(this.settings.auth.providers)) {
       await this.checkRoles(name, settings);
-      const { ProviderStrategy, providerTimeoutMilliseconds } = await import('./provider.strategy.js');
+      const { ProviderStrategy } = await import('./provider.strategy.js');
       const strategy = new ProviderStrategy(settings, new AttemptStore(this.database, name));
       const run: Provider['run'] = (request, shown) => {
         const callbackURL = this.site.url(request, `/auth/sso/${name}/callback`);
-        return within(providerTimeoutMilliseconds, runStrategy(strategy, shown, { callbackURL }));
+        return runStrategy(strategy, shown, { callbackURL });
       };
       this.byName.set(name, { name, settings, run });
     }
@@ -53,12 +53,4 @@ export class Providers implements OnModuleInit {
     if (unknown === undefined) return;
     throw new StartupError(`auth.providers.${name}.roles names ${unknown}, but the roles are ${known.join(', ')}.`);
   }
-}
-
-/** passport-oauth2 would wait for a provider for ever. */
-function within<Result>(milliseconds: number, work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error('The provider did not answer in time')), milliseconds);
-    void work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

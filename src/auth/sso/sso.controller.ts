@@ -9,6 +9,7 @@ import { cookieOf, Site, textIn } from '../site.js';
 import { visitOf } from '../visit.js';
 import { attemptSeconds } from './attempt-store.js';
 import { type OutsideIdentity, userOfIdentity } from './identities.js';
+import { errorIn } from './provider-requests.js';
 import { type Provider, Providers } from './providers.js';
 
 @Public()
@@ -48,7 +49,7 @@ export class SsoController {
       return this.site.redirect(reply, `/login.html?error=${page}`);
     };
 
-    const identity = await identityIn(request, provider);
+    const identity = await identityIn(request, provider, cookieOf(request, 'keelson_sso'));
     if ('reason' in identity) return refuse('provider', identity);
     const user = await this.database.transaction((transaction) =>
       userOfIdentity(transaction, name, provider.settings, identity),
@@ -60,14 +61,21 @@ export class SsoController {
   }
 }
 
-async function identityIn(request: FastifyRequest, provider: Provider): Promise<OutsideIdentity | { reason: string }> {
+async function identityIn(
+  request: FastifyRequest,
+  provider: Provider,
+  browser: string | undefined,
+): Promise<OutsideIdentity | { reason: string }> {
   const query = { code: textIn(request.query, 'code'), state: textIn(request.query, 'state') };
-  if (!query.code) return { reason: `no code: ${textIn(request.query, 'error')?.slice(0, 64) ?? 'and no error'}` };
+  if (!query.code) return { reason: `The callback has no code${errorIn(request.query)}` };
+  if (browser === undefined)
+    return { reason: 'The browser sent no cookie: the login began at another host, or too long ago' };
   try {
-    const outcome = await provider.run(request, { browser: cookieOf(request, 'keelson_sso') ?? '', query });
+    const outcome = await provider.run(request, { browser, query });
     return outcome.kind === 'success' ? outcome.user : { reason: 'wrong, missing or used state' };
   } catch (error) {
-    // The message alone: the error's other members hold what the provider sent, which may be a token.
-    return { reason: error instanceof Error ? error.message : 'the provider failed' };
+    // passport-oauth2 wraps the error of the token request in one that says only that it failed.
+    const cause = (error as { oauthError?: unknown }).oauthError ?? error;
+    return { reason: cause instanceof Error ? cause.message : 'the provider failed' };
   }
 }

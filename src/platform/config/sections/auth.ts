@@ -25,6 +25,8 @@ const provider = z.strictObject({
   userInfoUrl: providerUrl,
   clientId: z.string().min(1),
   clientSecret: z.string().min(1),
+  clientAuthentication: z.enum(['client_secret_post', 'client_secret_basic']).default('client_secret_post'),
+  timeoutSeconds: z.number().positive().max(300).default(10),
   scopes: z.array(z.string()).default(['openid', 'profile']),
   subjectClaim: z.string().min(1).default('sub'),
   usernameClaim: z.string().min(1).default('preferred_username'),
