@@ -5,6 +5,8 @@ import type { Caller } from './caller.js';
 /** A caller, and the login (a row of `keelson_logins`) that their session or token descends from. */
 export interface Login {
   readonly id: string;
+  /** The stored hash of that session or token. */
+  readonly tokenHash: string;
   readonly caller: Caller;
 }
 

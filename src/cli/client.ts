@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { grantTypes, isGrantType } from '../auth/oauth/grants/grant.js';
-import { allScopes, scopesOfClient, splitList } from '../auth/oauth/scopes.js';
+import { allScopes, grantTypesOfClient, scopesOfClient, splitList } from '../auth/oauth/scopes.js';
 import { hashPassword } from '../auth/passwords/argon2.js';
 import { newSecret } from '../auth/secrets.js';
 import type { Settings } from '../platform/config/settings.js';
@@ -92,7 +92,7 @@ function list(_options: object, command: Command): Promise<void> {
     );
     const rows = clients.map(({ id, grants, scope, roles }) => [
       id,
-      grants ?? '',
+      grantTypesOfClient(grants).join(','),
       scopesOfClient(scope).join(','),
       roles ?? '',
     ]);

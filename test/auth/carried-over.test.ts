@@ -20,6 +20,10 @@ it.each([
   ['bcrypt', bcrypt('admin', 4)],
   ['{bcrypt} 2a', `{bcrypt}${bcrypt('admin', 4).replace('$2b', '$2a')}`],
   ['a weak {argon2}', `{argon2}${argon2('admin', { memoryCost: 4096 })}`],
+  [
+    '{argon2@SpringSecurity_v5_8}',
+    `{argon2@SpringSecurity_v5_8}${argon2('admin', { memoryCost: 16384, timeCost: 2 })}`,
+  ],
 ])('accepts and upgrades %s, also at several logins at once', async (_, stored) => {
   const username = await newUser(app, stored);
   expect([(await asClient(app).logIn(username, 'wrong')).status, await hashOf(username)]).toEqual([400, stored]);
@@ -57,6 +61,34 @@ it('uses the site secret', async () => {
   const statuses = [(await asClient(app).logIn(username)).status, (await asClient(peppered).logIn(username)).status];
   await peppered.close();
   expect(statuses).toEqual([400, 200]);
+});
+
+// Last among the users' tests, since every failed login after these costs their work too.
+describe('a hash that Spring wrote', () => {
+  const scrypt =
+    '$e0801$8bWJaSu2IKSn9Z9kM+TPXfOc/9bdYSrN1oD9qfVThWEwdRTnO7re7Ei+fUZRJ68k9lTyuTeUp4of4g24hHnazw==' +
+    '$OAOec05+bXxvuu/1qZ6NUR+xQYvYv7BeL1QxwRpY5Pc=';
+
+  it.each(['$ff0801$', '$e0001$', '$e0800$', '$100101$'])('is refused with the scrypt parameters %s', async (cost) => {
+    const username = await newUser(app, `{scrypt}${scrypt.replace('$e0801$', () => cost)}`);
+    expect((await asClient(app).logIn(username, 'password')).status).toBe(400);
+  });
+
+  it.each([
+    [`{scrypt}${scrypt}`, 'password'],
+    [`{scrypt@SpringSecurity_v5_8}${scrypt}`, 'password'],
+    ['{pbkdf2}5d923b44a6d129f3ddf3e3c8d29412723dcbde72445e8ef6bf3b508fbf17fa4ed4d6b99ca763d8dc', 'password'],
+    [
+      '{pbkdf2@SpringSecurity_v5_8}beccbc5a992abfdbe1204d108a798498144110429e43b1603480' +
+        'da558ae0cb919b18ea38944038e582a93d599a6fc86b',
+      'pässword',
+    ],
+  ])('works for a user and a client: %s', async (stored, secret) => {
+    const [username, { id }] = [await newUser(app, stored), await newClient(app, { client_secret: stored })];
+    expect((await asClient(app).logIn(username, 'wrong')).status).toBe(400);
+    expect((await asClient(app, id, secret).logIn(username, secret)).status).toBe(200);
+    expect(await hashOf(username)).toMatch(current);
+  });
 });
 
 it('upgrades a client’s bcrypt secret', async () => {

@@ -17,6 +17,7 @@ const publicRoutes = [
   'POST /auth/j_spring_security_check',
   'POST /auth/logout',
   'ALL /oauth/*',
+  'ALL /oauth/check_token',
   'ALL /oauth/introspect',
   'ALL /oauth/revoke',
   'ALL /oauth/token',

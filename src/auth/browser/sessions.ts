@@ -7,6 +7,7 @@ import { rolesOfUser } from '../users/user-rows.js';
 
 interface SessionRow {
   id: string;
+  tokenHash: string;
   userId: number;
   username: string;
   roles: string[];
@@ -23,6 +24,12 @@ export async function openSession(transaction: Queryable, loginId: string): Prom
   return cookie;
 }
 
+const isLive = `keelson_logins.login_id = session.login_id and enabled
+  and last_used > now() - make_interval(secs => $2) and session.created_at > now() - make_interval(secs => $3)`;
+
+const columns = `session.login_id as id, token_hash as "tokenHash", user_id as "userId", username, ${rolesOfUser} as roles,
+  extract(epoch from session.created_at - now())::float8 + $3 as "secondsLeft"`;
+
 /** Finding a session counts as using it. */
 export async function findSession(
   database: Queryable,
@@ -30,16 +37,28 @@ export async function findSession(
   { sessionIdleSeconds, sessionSeconds }: Settings['auth'],
 ): Promise<FoundLogin | undefined> {
   const [row] = await database.query<SessionRow>(
-    `update keelson_sessions as session set last_used = now()
-     from keelson_logins join users using (user_id)
-     where token_hash = $1 and keelson_logins.login_id = session.login_id and enabled
-       and last_used > now() - make_interval(secs => $2) and session.created_at > now() - make_interval(secs => $3)
-     returning session.login_id as id, user_id as "userId", username, ${rolesOfUser} as roles,
-       extract(epoch from session.created_at - now())::float8 + $3 as "secondsLeft"`,
+    `update keelson_sessions as session set last_used = now() from keelson_logins join users using (user_id)
+     where token_hash = $1 and ${isLive} returning ${columns}`,
     [digest(cookie), sessionIdleSeconds, sessionSeconds],
   );
-  if (!row) return undefined;
-  const { id, userId, username, roles, secondsLeft } = row;
+  return row && toFoundLogin(row);
+}
+
+/** Unlike `findSession`, this does not keep an idle session alive. */
+export async function findLiveSessions(
+  database: Queryable,
+  hashes: readonly string[],
+  { sessionIdleSeconds, sessionSeconds }: Settings['auth'],
+): Promise<FoundLogin[]> {
+  const rows = await database.query<SessionRow>(
+    `select ${columns} from keelson_sessions as session, keelson_logins join users using (user_id)
+     where token_hash = any($1) and ${isLive}`,
+    [hashes, sessionIdleSeconds, sessionSeconds],
+  );
+  return rows.map(toFoundLogin);
+}
+
+function toFoundLogin({ id, tokenHash, userId, username, roles, secondsLeft }: SessionRow): FoundLogin {
   const caller = { userId, username, clientId: null, roles: roles.sort(), scopes: allScopes };
-  return { login: { id, caller }, secondsLeft };
+  return { login: { id, tokenHash, caller }, secondsLeft };
 }

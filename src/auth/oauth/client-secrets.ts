@@ -43,14 +43,16 @@ export class ClientSecrets implements OnModuleInit {
     for (const row of rows) await this.hashIfPlain(row);
   }
 
+  /** Whether this secret has matched this row's hash before. It takes no hashing. */
+  isKnownMatch(row: SecretRow | undefined, secret: string): boolean {
+    return this.matched.get(this.fingerprint(row, secret)) ?? false;
+  }
+
   /** Takes as long for an unknown client as for a wrong secret. */
   async matches(row: SecretRow | undefined, secret: string): Promise<boolean> {
     // The row may have been carried over since the start.
     if (row) await this.hashIfPlain(row);
-    const stored = row?.client_secret ?? undefined;
-    const fingerprint = createHmac('sha256', this.fingerprintKey).update(`${stored}\0${secret}`).digest('base64');
-    if (this.matched.get(fingerprint)) return true;
-    if (!(await this.checker.matches(stored, secret)) || !row) return false;
+    if (!(await this.checker.matches(row?.client_secret ?? undefined, secret)) || !row) return false;
 
     // Version 0.1.0 took every unknown hash for plain text and hashed it. Only the secret that is sent can show that.
     if (isSurelyHash(secret)) {
@@ -58,12 +60,16 @@ export class ClientSecrets implements OnModuleInit {
       return false;
     }
     if (mayBeHash(secret) && !hasShapeOfNewSecret(secret)) this.report(row, 'maybeHashAsSecret');
-    this.matched.set(fingerprint, true);
+    this.matched.set(this.fingerprint(row, secret), true);
     return true;
   }
 
   async upgrade(row: SecretRow, secret: string): Promise<void> {
     if (!isCurrentArgon2(row.client_secret ?? '')) await this.storeHashOf(secret, row);
+  }
+
+  private fingerprint(row: SecretRow | undefined, secret: string): string {
+    return createHmac('sha256', this.fingerprintKey).update(`${row?.client_secret}\0${secret}`).digest('base64');
   }
 
   private async hashIfPlain(row: SecretRow): Promise<void> {

@@ -5,8 +5,8 @@ import { Throttle } from '../guessing/throttle.js';
 import type { Visit } from '../visit.js';
 import { ClientSecrets, type SecretRow } from './client-secrets.js';
 import { OAuthError } from './oauth-error.js';
-import type { ClientCredentials } from './presented-client.js';
-import { scopesOfClient, splitList } from './scopes.js';
+import type { Readings } from './presented-client.js';
+import { grantTypesOfClient, scopesOfClient } from './scopes.js';
 
 export interface Client {
   readonly id: string;
@@ -23,6 +23,11 @@ interface ClientRow extends SecretRow {
   refresh_token_validity: number | null;
 }
 
+interface Attempt {
+  readonly row: ClientRow | undefined;
+  readonly secret: string;
+}
+
 @Injectable()
 export class Clients {
   constructor(
@@ -32,28 +37,38 @@ export class Clients {
     private readonly secrets: ClientSecrets,
   ) {}
 
-  async authenticate(credentials: ClientCredentials, visit: Visit): Promise<Client> {
-    const row = await this.throttle.attempt(`client:${credentials.id}`, visit, () => this.check(credentials, visit));
-    if (!row) throw new OAuthError('invalid_client', 'The client id or secret is wrong.');
-    await this.secrets.upgrade(row, credentials.secret);
+  /** All readings of the credentials count as one guess. */
+  async authenticate(readings: Readings, visit: Visit): Promise<Client> {
+    const match = await this.throttle.attempt(`client:${readings[0].id}`, visit, () => this.check(readings, visit));
+    if (!match?.row) throw new OAuthError('invalid_client', 'The client id or secret is wrong.');
+    const { row, secret } = match;
+    await this.secrets.upgrade(row, secret);
 
     const { accessTokenSeconds, refreshTokenSeconds } = this.settings.oauth;
     return {
       id: row.client_id,
-      grantTypes: splitList(row.authorized_grant_types),
+      grantTypes: grantTypesOfClient(row.authorized_grant_types),
       scopes: scopesOfClient(row.scope),
       accessTokenSeconds: positiveOr(row.access_token_validity, accessTokenSeconds),
       refreshTokenSeconds: positiveOr(row.refresh_token_validity, refreshTokenSeconds),
     };
   }
 
-  private async check({ id, secret }: ClientCredentials, visit: Visit): Promise<ClientRow | undefined> {
-    const [row] = await this.database.query<ClientRow>('select * from oauth_client_details where client_id = $1', [
-      id.includes('\0') ? null : id,
+  private async check(readings: Readings, visit: Visit): Promise<Attempt | undefined> {
+    const rows = await this.database.query<ClientRow>('select * from oauth_client_details where client_id = any($1)', [
+      readings.map(({ id }) => id).filter((id) => !id.includes('\0')),
     ]);
-    if (await this.secrets.matches(row, secret)) return row;
-    const reason = row ? 'wrong client secret' : 'unknown client';
-    visit.log.warn({ event: 'login.failed', clientId: row?.client_id, reason }, 'Login failed');
+    const attempts = readings.map(({ id, secret }) => ({ row: rows.find((row) => row.client_id === id), secret }));
+    // First, or a client whose second reading is the right one would cost a hash at every request.
+    const known = attempts.find(({ row, secret }) => this.secrets.isKnownMatch(row, secret));
+    if (known) return known;
+    for (const attempt of attempts) {
+      if (await this.secrets.matches(attempt.row, attempt.secret)) return attempt;
+    }
+
+    const clientId = rows[0]?.client_id;
+    const reason = clientId === undefined ? 'unknown client' : 'wrong client secret';
+    visit.log.warn({ event: 'login.failed', clientId, reason }, 'Login failed');
     return undefined;
   }
 }

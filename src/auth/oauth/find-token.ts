@@ -7,12 +7,15 @@ import { scopesOfClient, splitList } from './scopes.js';
 export interface FoundToken extends FoundLogin {
   readonly issuedAt: number;
   readonly expiresAt: number;
+  /** As its client's row lists them. */
+  readonly resourceIds: string | null;
   /** How long ago a refresh token was first exchanged, if it was. */
   readonly secondsSinceUse: number | null;
 }
 
 interface TokenRow extends Omit<FoundToken, 'login'> {
   id: string;
+  tokenHash: string;
   userId: number | null;
   username: string | null;
   clientId: string;
@@ -24,7 +27,8 @@ interface TokenRow extends Omit<FoundToken, 'login'> {
 
 function lookUp(table: string, usedAt: string): string {
   return `
-    select login_id as id, users.user_id as "userId", username, client_id as "clientId", scopes,
+    select login_id as id, token_hash as "tokenHash", users.user_id as "userId", username,
+      client_id as "clientId", scopes, resource_ids as "resourceIds",
       ${rolesOfUser} as "userRoles", authorities as "clientRoles", scope as "clientScopes",
       floor(extract(epoch from token.created_at))::float8 as "issuedAt",
       floor(extract(epoch from expires_at))::float8 as "expiresAt",
@@ -34,7 +38,7 @@ function lookUp(table: string, usedAt: string): string {
     join keelson_logins using (login_id)
     join oauth_client_details using (client_id)
     left join users on users.user_id = keelson_logins.user_id
-    where token_hash = $1 and expires_at > now() and enabled is not false`;
+    where token_hash = any($1) and expires_at > now() and enabled is not false`;
 }
 
 const statements = {
@@ -48,10 +52,19 @@ export async function findToken(
   kind: 'access' | 'refresh',
   token: string,
 ): Promise<FoundToken | undefined> {
-  const [row] = await database.query<TokenRow>(statements[kind], [digest(token)]);
-  if (!row) return undefined;
+  return (await findTokens(database, kind, [digest(token)]))[0];
+}
 
-  const { id, userId, username, clientId, scopes, userRoles, clientRoles, clientScopes, ...times } = row;
+export async function findTokens(
+  database: Queryable,
+  kind: 'access' | 'refresh',
+  hashes: readonly string[],
+): Promise<FoundToken[]> {
+  return (await database.query<TokenRow>(statements[kind], [hashes])).map(toFoundToken);
+}
+
+function toFoundToken(row: TokenRow): FoundToken {
+  const { id, tokenHash, userId, username, clientId, scopes, userRoles, clientRoles, clientScopes, ...details } = row;
   const allowed = scopesOfClient(clientScopes);
   const caller = {
     userId,
@@ -60,5 +73,5 @@ export async function findToken(
     roles: (userId === null ? splitList(clientRoles) : userRoles).sort(),
     scopes: scopes.filter((scope) => allowed.includes(scope)),
   };
-  return { login: { id, caller }, ...times };
+  return { login: { id, tokenHash, caller }, ...details };
 }

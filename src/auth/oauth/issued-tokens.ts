@@ -6,6 +6,7 @@ import { digest } from '../secrets.js';
 import { findToken } from './find-token.js';
 import type { ClientRequest } from './grants/grant.js';
 import { OAuthError } from './oauth-error.js';
+import { splitList } from './scopes.js';
 
 /** Revocation (RFC 7009) and introspection (RFC 7662). Both look in both tables, so neither needs `token_type_hint`. */
 @Injectable()
@@ -49,6 +50,23 @@ export class IssuedTokens {
       sub: caller.userId?.toString(),
       authorities: caller.roles,
       iat: found.issuedAt,
+      exp: found.expiresAt,
+    };
+  }
+
+  /** Spring's forerunner of introspection, which its RemoteTokenServices calls. It knows only access tokens. */
+  async check({ parameters }: ClientRequest): Promise<object> {
+    const found = await findToken(this.database, 'access', parameters.required('token'));
+    if (!found) throw new OAuthError('invalid_token', 'The token is unknown, expired or revoked.');
+    const { username, clientId, roles, scopes } = found.login.caller;
+    const resourceIds = splitList(found.resourceIds);
+    return {
+      active: true,
+      user_name: username ?? undefined,
+      authorities: roles.length > 0 ? roles : undefined,
+      client_id: clientId,
+      scope: scopes,
+      aud: resourceIds.length > 0 ? resourceIds : undefined,
       exp: found.expiresAt,
     };
   }

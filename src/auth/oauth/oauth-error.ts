@@ -5,6 +5,7 @@ type OAuthErrorCode =
   | 'unauthorized_client'
   | 'unsupported_grant_type'
   | 'invalid_scope'
+  | 'invalid_token'
   | 'too_many_requests'
   | 'temporarily_unavailable'
   | 'server_error';

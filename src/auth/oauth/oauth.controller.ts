@@ -44,7 +44,11 @@ export class OAuthController {
     const type = request.parameters.required('grant_type');
     if (!isGrantType(type)) throw new OAuthError('unsupported_grant_type', `Use one of: ${grantTypes.join(', ')}.`);
     if (!request.client.grantTypes.includes(type)) {
-      throw new OAuthError('unauthorized_client', `This client may not use the ${type} grant.`);
+      const allowed = request.client.grantTypes.join(', ');
+      throw new OAuthError(
+        'unauthorized_client',
+        `This client may not use the ${type} grant. Its authorized_grant_types allows: ${allowed}.`,
+      );
     }
     return this.grants[type].exchange(request);
   }
@@ -62,11 +66,17 @@ export class OAuthController {
     return this.tokens.introspect(await this.admit(http));
   }
 
+  @All('oauth/check_token')
+  @HttpCode(200)
+  async checkToken(@Req() http: FastifyRequest): Promise<object> {
+    return this.tokens.check(await this.admit(http, { withQuery: this.settings.oauth.allowGet }));
+  }
+
   @All('oauth/*')
   unknown(): never {
     throw new OAuthError(
       'invalid_request',
-      'The endpoints are /oauth/token, /oauth/revoke and /oauth/introspect.',
+      'The endpoints are /oauth/token, /oauth/revoke, /oauth/introspect and /oauth/check_token.',
       404,
     );
   }

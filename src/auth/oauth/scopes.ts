@@ -13,6 +13,12 @@ export function scopesOfClient(listed: string | null): readonly string[] {
   return scopes.length > 0 ? scopes : allScopes;
 }
 
+/** Spring's JdbcClientDetailsService reads an empty column as these two grants, not as all of them. */
+export function grantTypesOfClient(listed: string | null): readonly string[] {
+  const grantTypes = splitList(listed);
+  return grantTypes.length > 0 ? grantTypes : ['authorization_code', 'refresh_token'];
+}
+
 /** Asking for none gives all that are allowed. */
 export function chooseScopes(asked: string | undefined, allowed: readonly string[]): readonly string[] {
   const scopes = splitList(asked);

@@ -3,6 +3,7 @@ import { Settings } from '../../platform/config/settings.js';
 import { Database } from '../../platform/database/database.js';
 import { newSecret } from '../secrets.js';
 import { hashPassword } from './argon2.js';
+import { parseScrypt } from './spring-encoders.js';
 import { matchesHash, parseStoredHash, type StoredHash } from './stored-hash.js';
 
 /** One absurd row must not make every failed login take minutes. */
@@ -10,7 +11,7 @@ const dearestDecoyCost = 14;
 
 /**
  * Compares a password with a stored hash so that every failure costs the same work, whether the account is unknown or
- * has any kind of hash: one check of each kind, bcrypt only where such hashes were carried over.
+ * has any kind of hash: one check of each kind, bcrypt, scrypt and PBKDF2 only where such hashes were carried over.
  */
 @Injectable()
 export class PasswordChecker {
@@ -36,20 +37,24 @@ export class PasswordChecker {
 
   private async findDecoys(): Promise<void> {
     const samples = await this.database.query<{ password: string }>(
-      `select min(password) as password from users
-       where password ~ '^(\\{bcrypt\\})?\\$2' group by substring(password from '\\$(\\d\\d)\\$')`,
+      `select min(password) as password from users where password ~ '^((\\{bcrypt\\})?\\$2|\\{(scrypt|pbkdf2))'
+       group by substring(password from '^\\{.*?\\}'), substring(password from '\\$(\\d\\d|[0-9a-f]{5,6})\\$')`,
     );
     for (const { password } of samples) this.keepIfDearest(parseStoredHash(password));
     this.decoys.set('argon2', { kind: 'argon2', value: await hashPassword(newSecret()) });
   }
 
   private keepIfDearest(hash: StoredHash): void {
-    if (hash.kind !== 'bcrypt' || bcryptCost(hash) > dearestDecoyCost) return;
-    const kept = this.decoys.get('bcrypt');
-    if (!kept || bcryptCost(hash) > bcryptCost(kept)) this.decoys.set('bcrypt', hash);
+    const cost = decoyCost(hash);
+    const kept = this.decoys.get(hash.kind);
+    if (cost !== undefined && (!kept || cost > (decoyCost(kept) ?? 0))) this.decoys.set(hash.kind, hash);
   }
 }
 
-function bcryptCost(hash: StoredHash): number {
-  return Number(hash.value.slice(4, 6));
+/** Orders the hashes of one kind by their work. Undefined for a hash that is not to become a decoy. */
+function decoyCost({ kind, value }: StoredHash): number | undefined {
+  if (kind === 'pbkdf2-sha1' || kind === 'pbkdf2-sha256') return 1;
+  if (kind === 'scrypt') return parseScrypt(value)?.options.N;
+  const bcryptCost = Number(value.slice(4, 6));
+  return kind === 'bcrypt' && bcryptCost <= dearestDecoyCost ? bcryptCost : undefined;
 }

@@ -1,4 +1,4 @@
-const springTables = [
+const loginTables = [
   'users',
   'authority',
   'user_authorities',
@@ -10,5 +10,5 @@ const springTables = [
 
 /** A table that Keelson itself keeps, or whose name it reserves. */
 export function isFrameworkTable({ schema, name }: { readonly schema?: string; readonly name: string }): boolean {
-  return schema === undefined && (name.startsWith('keelson_') || springTables.includes(name));
+  return schema === undefined && (name.startsWith('keelson_') || loginTables.includes(name));
 }
