@@ -69,9 +69,11 @@ test.each([
   );
   expect((await client.get('/')).headers.location).toBe('/keelson/login.html');
   const metadata = await client.get('/.well-known/oauth-authorization-server', {
-    headers: { 'x-forwarded-host': 'elsewhere.example' },
+    headers: { 'x-forwarded-host': 'elsewhere.example', 'x-forwarded-port': '1' },
   });
   expect(metadata.body.token_endpoint).toBe(`${client.url}/oauth/token`);
+  const discovered = await new HttpClient(`https://${outside}`).get('/.well-known/oauth-authorization-server/keelson');
+  expect(discovered.body).toEqual(metadata.body);
 
   // Larger than nginx lets through by default.
   const ids = Array.from({ length: 100_000 }, (_, index) => 1_000_000_000 + index);
