@@ -1,8 +1,10 @@
 import type { EntityMetadata } from 'typeorm';
 import { StartupError } from '../platform/errors/startup-error.js';
-import { buildField, buildRelation, declaredColumns } from './build-members.js';
+import { buildField, buildRelation } from './build-members.js';
 import { declarationOf, type EntityAccess } from './declarations.js';
 import { qualifiedName } from './identifiers.js';
+import { declaredColumns } from './mapped-members.js';
+import { MemberRules } from './member-rules.js';
 import { mistakesIn } from './mistakes.js';
 import type { EntityModel, Grant, Member, Operator, Relation } from './model.js';
 
@@ -12,28 +14,34 @@ interface Draft extends EntityModel {
   readonly members: Map<string, Member>;
 }
 
-/** Every entity, exposed or not, in the order given. A mistake in a declaration stops the start. */
+/**
+ * Every entity, exposed or not, in the order given. A `@ChildEntity` is left out, since its base entity has all its rows
+ * and members. A mistake in a declaration stops the start.
+ */
 export function buildCatalog(metadatas: readonly EntityMetadata[]): EntityModel[] {
-  const drafts = new Map(metadatas.filter((entity) => !entity.isJunction).map((entity) => [entity, draft(entity)]));
+  const entities = metadatas.filter((entity) => !entity.isJunction);
+  const rules = new MemberRules(entities);
+  const drafts = new Map(entities.map((entity) => [entity, draft(entity, rules)]));
   for (const [entity, model] of drafts) {
     for (const relation of entity.relations) {
       const target = drafts.get(relation.inverseEntityMetadata);
-      if (target) model.relations.push(buildRelation(relation, target));
+      if (target) model.relations.push(buildRelation(relation, target, rules));
     }
     for (const member of [...model.fields, ...model.relations]) model.members.set(member.name, member);
   }
   const models = [...drafts.values()];
   const mistakes = [...drafts].flatMap(([entity, model]) => [...mistakesIn(entity, model, models)]);
   if (mistakes.length > 0) throw new StartupError([...new Set(mistakes)].join('\n'));
-  return models;
+  return [...drafts].filter(([entity]) => entity.tableType !== 'entity-child').map(([, model]) => model);
 }
 
-function draft(entity: EntityMetadata): Draft {
+function draft(entity: EntityMetadata, rules: MemberRules): Draft {
   const { access, existing } = declarationOf(entity.target);
-  const fields = declaredColumns(entity).map(buildField);
+  const fields = declaredColumns(entity).map((column) => buildField(column, rules));
   return {
     name: entity.name,
     table: qualifiedName(entity.schema, entity.tableName),
+    discriminator: discriminatorOf(entity),
     key: entity.primaryColumns.flatMap((column) => fields.find((field) => field.column === column.databaseName) ?? []),
     fields,
     relations: [],
@@ -46,6 +54,12 @@ function draft(entity: EntityMetadata): Draft {
     },
     migrated: !existing && entity.synchronize,
   };
+}
+
+function discriminatorOf(entity: EntityMetadata): EntityModel['discriminator'] {
+  const column = entity.discriminatorColumn?.databaseName;
+  if (entity.tableType !== 'entity-child' || column === undefined) return undefined;
+  return { column, values: [entity, ...entity.childEntityMetadatas].map((type) => String(type.discriminatorValue)) };
 }
 
 function writeGrants(access: EntityAccess | undefined, operator: Operator): Grant[] {

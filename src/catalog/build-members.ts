@@ -1,23 +1,15 @@
-import type { EntityMetadata } from 'typeorm';
 import { columnType, type ColumnMetadata } from './column-types.js';
-import { declarationOf, type MemberDeclaration } from './declarations.js';
 import { qualifiedName } from './identifiers.js';
+import { declaredFor, owningSideOf, type RelationMetadata } from './mapped-members.js';
+import type { MemberRules } from './member-rules.js';
 import type { ColumnPair, EntityModel, Field, Link, Relation } from './model.js';
 
-export type RelationMetadata = EntityMetadata['relations'][number];
-
-/** The columns that the class has a property for. The others serve relations, trees and inheritance. */
-export function declaredColumns(entity: EntityMetadata): ColumnMetadata[] {
-  return entity.columns.filter((column) => !column.isVirtual && !column.isVirtualProperty);
-}
-
-export function buildField(column: ColumnMetadata): Field {
-  // A column that also carries a relation must not be a way round that relation's rule.
+export function buildField(column: ColumnMetadata, rules: MemberRules): Field {
+  // `@AsNumber` on a relation is meant for its foreign key.
   const carried = column.relationMetadata && !column.isPrimary ? declaredFor(column.relationMetadata) : {};
   const declared = { ...carried, ...declaredFor(column) };
   const stored = columnType(column);
   const managed = managerOf(column);
-  const setByServer = managed !== undefined || column.isCreateDate || column.isDeleteDate || !column.isInsert;
   return {
     kind: 'field',
     name: memberName(column),
@@ -32,14 +24,12 @@ export function buildField(column: ColumnMetadata): Field {
     length: Number(column.length) || undefined,
     precision: column.precision ?? undefined,
     scale: column.scale,
-    readers: declared.read ?? (column.isSelect ? undefined : []),
-    writers: setByServer ? [] : declared.write,
+    ...rules.ofField(column),
     check: declared.check,
   };
 }
 
-export function buildRelation(relation: RelationMetadata, target: EntityModel): Relation {
-  const { read, write } = declaredFor(relation);
+export function buildRelation(relation: RelationMetadata, target: EntityModel, rules: MemberRules): Relation {
   const link = linkOf(relation);
   const many = relation.isOneToMany || relation.isManyToMany;
   const inverse =
@@ -52,26 +42,14 @@ export function buildRelation(relation: RelationMetadata, target: EntityModel): 
     nullable: link.kind === 'outgoing' ? relation.joinColumns.some((column) => column.isNullable) : !many,
     link,
     inverse: inverse && memberName(inverse),
-    readers: read,
-    writers: write,
+    ...rules.ofRelation(relation),
   };
 }
 
 /** An embedded object's `address.city` becomes `addressCity`: in a query, a dot always follows a relation. */
-function memberName(member: ColumnMetadata | RelationMetadata): string {
+export function memberName(member: ColumnMetadata | RelationMetadata): string {
   const path = [...(member.embeddedMetadata?.parentPropertyNames ?? []), member.propertyName];
   return path.join('.').replace(/\.(.)/g, (_, letter: string) => letter.toUpperCase());
-}
-
-/** What is said about an embedded object holds for everything in it, unless that says otherwise. */
-function declaredFor(member: ColumnMetadata | RelationMetadata): MemberDeclaration {
-  let owner = member.entityMetadata.target;
-  let declared: MemberDeclaration = {};
-  for (const embedded of member.embeddedMetadata?.embeddedMetadataTree ?? []) {
-    declared = { ...declared, ...declarationOf(owner).members.get(embedded.propertyName) };
-    owner = embedded.type;
-  }
-  return { ...declared, ...declarationOf(owner).members.get(member.propertyName) };
 }
 
 function managerOf(column: ColumnMetadata): Field['managed'] {
@@ -89,7 +67,7 @@ function isUnique(column: ColumnMetadata): boolean {
 }
 
 function linkOf(relation: RelationMetadata): Link {
-  const owner = relation.isOwning ? relation : (relation.inverseRelation ?? relation);
+  const owner = owningSideOf(relation);
   const junction = owner.junctionEntityMetadata;
   if (junction) {
     const [ours, theirs] = relation.isOwning

@@ -19,7 +19,9 @@ export interface MemberAccess {
   readonly write?: readonly string[];
 }
 
-export interface MemberDeclaration extends MemberAccess {
+export interface MemberDeclaration {
+  /** One item for each `@FieldAccess`, `@ReadOnly` and `@WriteOnly` on the member. All of them apply. */
+  readonly access?: readonly MemberAccess[];
   readonly check?: ZodType;
   readonly asNumber?: boolean;
 }
@@ -45,6 +47,15 @@ export function declarationOf(target: object | string): Declaration {
   const own = ownDeclaration(target);
   const base: unknown = Object.getPrototypeOf(target);
   const members = new Map(typeof base === 'function' ? declarationOf(base).members : []);
-  for (const [name, member] of own.members) members.set(name, { ...members.get(name), ...member });
+  for (const [name, member] of own.members) members.set(name, overriding(members.get(name) ?? {}, member));
   return { ...own, members };
+}
+
+/** A subclass that names readers replaces those of its base class, and keeps the base's writers unless it names writers too. */
+function overriding(base: MemberDeclaration, own: MemberDeclaration): MemberDeclaration {
+  const restates = (part: string): boolean => own.access?.some((access) => Object.hasOwn(access, part)) ?? false;
+  const kept = (base.access ?? []).map((access) =>
+    Object.fromEntries(Object.entries(access).filter(([part]) => !restates(part))),
+  );
+  return { ...base, ...own, access: [...kept, ...(own.access ?? [])] };
 }

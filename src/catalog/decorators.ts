@@ -17,17 +17,17 @@ export function ExistingTable(): ClassDecorator {
 
 /** Keeps a field or relation for some of the roles that may use its entity. To the others it does not exist. */
 export function FieldAccess(access: MemberAccess): PropertyDecorator {
-  return declareMember(access);
+  return declareMember({ access: [access] });
 }
 
 /** Nobody writes it through the API. Hooks, methods and the database may. */
 export function ReadOnly(): PropertyDecorator {
-  return declareMember({ write: [] });
+  return declareMember({ access: [{ write: [] }] });
 }
 
 /** Nobody reads it through the API, and the change log never holds it. */
 export function WriteOnly(): PropertyDecorator {
-  return declareMember({ read: [] });
+  return declareMember({ access: [{ read: [] }] });
 }
 
 /** A rule for written values, beyond what the column says. It sees the value as JSON shows it, and never null. */
@@ -43,6 +43,10 @@ export function AsNumber(): PropertyDecorator {
 function declareMember(declared: MemberDeclaration): PropertyDecorator {
   return (prototype, property) => {
     const { members } = ownDeclaration(prototype.constructor);
-    members.set(String(property), { ...members.get(String(property)), ...declared });
+    const earlier = members.get(String(property));
+    const access = [...(earlier?.access ?? []), ...(declared.access ?? [])];
+    // Decorators run from the bottom up, so of two schemas the upper one sees the value first.
+    const check = declared.check && earlier?.check ? declared.check.pipe(earlier.check) : declared.check;
+    members.set(String(property), { ...earlier, ...declared, access, ...(check && { check }) });
   };
 }

@@ -34,12 +34,17 @@ export interface Grant {
   readonly where?: string;
 }
 
-interface MemberBase {
+/** One list of roles for each declaration that applies. A caller needs a role of every list, so `[[]]` admits nobody. */
+export type RoleLists = readonly (readonly string[])[];
+
+/** Narrows the entity's rule for one field or relation. */
+export interface MemberRule {
+  readonly readers: RoleLists;
+  readonly writers: RoleLists;
+}
+
+interface MemberBase extends MemberRule {
   readonly name: string;
-  /** Roles that may read it, of those that may read the entity. Absent: all of them. Empty: nobody. */
-  readonly readers?: readonly string[];
-  /** Roles that may write it, of those that may write the entity. Absent: all of them. Empty: nobody. */
-  readonly writers?: readonly string[];
 }
 
 export interface Field extends MemberBase, ValueType {
@@ -94,6 +99,11 @@ export interface Relation extends MemberBase {
   readonly link: Link;
   /** The name of the target's relation that leads back, if it declares one. */
   readonly inverse?: string;
+  /**
+   * The columns of a composite foreign key that also serve the key or another relation, each with its own writers. For
+   * anybody else the relation does not set such a column, and the row that it names must agree with it.
+   */
+  readonly sharedColumns: ReadonlyMap<string, RoleLists>;
 }
 
 export type Member = Field | Relation;
@@ -103,6 +113,8 @@ export interface EntityModel {
   readonly name: string;
   /** Quoted, with its schema if it names one. */
   readonly table: string;
+  /** Of a `@ChildEntity`, which shares its table: its rows are those that have one of these values in the column. */
+  readonly discriminator?: { readonly column: string; readonly values: readonly string[] };
   readonly key: readonly Field[];
   readonly fields: readonly Field[];
   readonly relations: readonly Relation[];

@@ -1,4 +1,4 @@
-import type { Action, EntityModel, Grant, Member, Relation } from './model.js';
+import type { Action, EntityModel, Grant, Member, RoleLists } from './model.js';
 
 export type Roles = readonly string[];
 
@@ -23,7 +23,10 @@ export function mayReadMember(member: Member, roles: Roles): boolean {
 
 /** A member that the caller cannot read cannot be written either, unless nobody reads it, as with a password. */
 export function mayWriteMember(member: Member, roles: Roles): boolean {
-  return admits(member.writers, roles) && (isWriteOnly(member) || mayReadMember(member, roles));
+  if (!admits(member.writers, roles)) return false;
+  if (!isWriteOnly(member)) return mayReadMember(member, roles);
+  const namedReaders = member.readers.filter((list) => list.length > 0);
+  return admits(namedReaders, roles);
 }
 
 /** Whether an ADD or a SET may give this member a value. In a SET, the key and the version only name the row. */
@@ -34,25 +37,17 @@ export function mayGive(entity: EntityModel, member: Member, operator: 'ADD' | '
     case 'outgoing':
       return true;
     case 'incoming':
-      return operator === 'ADD' && may(member.target, 'ADD', roles) && mayWriteInverse(member, roles);
+      return operator === 'ADD' && may(member.target, 'ADD', roles);
     case 'table':
       // From the other side it changes the owner's rows, so it must not be a way round the owner's rule.
-      return (
-        member.link.owning === true ||
-        (grantsFor(member.target, 'SET', roles).some((grant) => !grant.where) && mayWriteInverse(member, roles))
-      );
+      return member.link.owning === true || grantsFor(member.target, 'SET', roles).some((grant) => !grant.where);
   }
 }
 
-function mayWriteInverse({ target, inverse }: Relation, roles: Roles): boolean {
-  const back = target.members.get(inverse ?? '');
-  return back === undefined || mayWriteMember(back, roles);
-}
-
 export function isWriteOnly(member: Member): boolean {
-  return member.readers?.length === 0;
+  return member.readers.some((list) => list.length === 0);
 }
 
-function admits(allowed: Roles | undefined, roles: Roles): boolean {
-  return allowed === undefined || allowed.some((role) => roles.includes(role));
+export function admits(lists: RoleLists, roles: Roles): boolean {
+  return lists.every((list) => list.some((role) => roles.includes(role)));
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isTimeZone } from './plan/periods.js';
+import { isTimeZone } from './plan/time-zones.js';
 
 export const queryRequestSchema = z.strictObject({
   query: z.string(),

@@ -5,10 +5,7 @@ export function column(alias: string, name: string): string {
   return `${alias}.${quoteIdentifier(name)}`;
 }
 
-/** For text that comes from the catalog. What a caller sends is always bound. */
-export function literal(text: string): string {
-  return `E'${text.replaceAll('\\', '\\\\').replaceAll("'", "''")}'`;
-}
+export { quoteLiteral as literal } from '../catalog/identifiers.js';
 
 export function joined(pairs: readonly ColumnPair[], near: string, far: string): string {
   return pairs.map((pair) => `${column(near, pair.near)} = ${column(far, pair.far)}`).join(' and ');

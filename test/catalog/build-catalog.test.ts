@@ -65,7 +65,7 @@ test('what is hidden stays hidden: through a base class, an embedded object, a f
   const catalog = await catalogOf(Person, Private);
   expect(catalog.entities.map(({ name }) => name)).toEqual(['Person']);
   const readers = Object.fromEntries(catalog.entities[0]?.fields.map((field) => [field.name, field.readers]) ?? []);
-  expect(readers).toEqual({ id: undefined, token: [], hash: [], bossId: [ROLE_ADMIN], homeCity: [ROLE_ADMIN] });
+  expect(readers).toEqual({ id: [], token: [[]], hash: [[]], bossId: [[ROLE_ADMIN]], homeCity: [[ROLE_ADMIN]] });
 });
 
 test.each([

@@ -1,4 +1,5 @@
-import { daysOf, isTimeZone, startOf } from '../../src/query/plan/periods.js';
+import { daysOf, startOf } from '../../src/query/plan/periods.js';
+import { isTimeZone } from '../../src/query/plan/time-zones.js';
 
 const iso = (time: number) => new Date(time).toISOString().slice(0, 16);
 

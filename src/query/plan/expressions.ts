@@ -44,7 +44,7 @@ function planTyped(scope: Scope, node: Exclude<Expression, { kind: 'literal' | '
     case 'call':
       return aggregateName(node)
         ? planAggregate(scope, node)
-        : callOf(scope.planner, findFunction(scope.planner, node), node.operands.map(inner));
+        : callOf(scope, findFunction(scope.planner, node), node.operands.map(inner));
     case 'negate':
       return negation(inner(node.operands[0]));
     case 'arithmetic':
@@ -76,6 +76,7 @@ function forSomeChild(scope: Scope, node: Expression, plan: (scope: Scope) => Va
   const [first] = over;
   if (!first) return condition;
   const name = { text: first.via?.relation.name ?? '', at: node.at };
+  if (scope.totalledBy) throw refusal('invalid.conditionInTotal', node, { name: scope.totalledBy, path: name.text });
   return { kind: 'exists', type: booleanType, over, operands: [condition], name };
 }
 
@@ -137,7 +138,9 @@ function planExists(scope: Scope, node: Exists): Value {
 
 function planAggregate(scope: Scope, call: Call): Value {
   const crossed = new Map<string, Table>();
-  const inner: Scope = { ...scope, crossed, onAggregate: undefined, fieldsFirst: true };
+  const name = aggregateName(call);
+  const totalledBy = name === 'min' || name === 'max' ? undefined : name;
+  const inner: Scope = { ...scope, crossed, onAggregate: undefined, fieldsFirst: true, totalledBy };
   const operands = call.operands.map((node) => countedRow(inner, call, node) ?? planValue(inner, node));
   const aggregate = aggregateOf(call, operands, [...crossed.values()]);
   if (aggregate.over.length > 0) return aggregate;

@@ -34,7 +34,7 @@ export class Grouping {
 
   lift(value: Value): Value {
     const known = this.columns.get(signature(value));
-    if (known) return { ...known, name: value.kind === 'column' ? value.name : undefined };
+    if (known) return { ...typedAs(known, value), name: value.kind === 'column' ? value.name : undefined };
     switch (value.kind) {
       case 'input':
       case 'constant':
@@ -91,7 +91,7 @@ export class Grouping {
 
   private column(value: Value, add: () => [string, Value]): Column {
     const known = this.columns.get(signature(value));
-    if (known) return known;
+    if (known) return typedAs(known, value);
     const [column, { type }] = add();
     const made: Column = { kind: 'column', source: this.source, column, type, nullable: true };
     this.columns.set(signature(value), made);
@@ -118,4 +118,9 @@ export class Grouping {
       name: name?.text ?? '',
     });
   }
+}
+
+/** A foreign key and the key that it points to share a column of the groups, but the API may show them in different types. */
+function typedAs(column: Column, value: Value): Column {
+  return { ...column, type: comparable(value).type };
 }

@@ -99,6 +99,7 @@ export function presenceOf(table: Table, name?: Name): Value {
 function locate(table: Table, column: string): Pick<Column, 'source' | 'column'> {
   const link = table.via?.relation.link;
   const pair = link?.kind === 'outgoing' && link.on.length === 1 ? link.on[0] : undefined;
-  if (table.via && !table.rule && pair?.far === column) return locate(table.via.parent, pair.near);
+  const holdsEveryRow = !table.rule && !table.entity.discriminator;
+  if (table.via && holdsEveryRow && pair?.far === column) return locate(table.via.parent, pair.near);
   return { source: table, column };
 }

@@ -6,15 +6,6 @@ const allParts = Object.fromEntries(
 );
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
-/** Only IANA names: PostgreSQL would read an offset such as `+03:00` with the opposite sign. */
-export function isTimeZone(name: string): boolean {
-  try {
-    return /^[a-z][\w+\-/]*$/i.test(name) && Boolean(clockOf(name));
-  } catch {
-    return false;
-  }
-}
-
 /** The first day of a period and the day after its last, each as that date's midnight in UTC. */
 export function daysOf(period: Period, now: number, timeZone: string): readonly [number, number] {
   const today = Math.floor(wallClock(now, timeZone) / day) * day;
@@ -46,7 +37,7 @@ function wallClock(instant: number, timeZone: string): number {
 }
 
 /** Zone names ignore case, so the lower-case ones are few enough to keep. */
-function clockOf(timeZone: string): Intl.DateTimeFormat {
+export function clockOf(timeZone: string): Intl.DateTimeFormat {
   const key = timeZone.toLowerCase();
   const clock = clocks.get(key) ?? new Intl.DateTimeFormat('en-US', { timeZone, hourCycle: 'h23', ...allParts });
   clocks.set(key, clock);

@@ -78,6 +78,11 @@ export interface Scope {
   readonly crossed?: Map<string, Table>;
   /** Told of an aggregate over a group's rows. Absent: there may be none. */
   readonly onAggregate?: () => void;
+  /**
+   * The `count`, `sum` or `avg` around it. A condition on a to-many gives one value for each parent, which there would be
+   * mistaken for one for each child, so it is refused.
+   */
+  readonly totalledBy?: string;
   readonly aliases?: Aliases;
   /** Inside a function or a sum, a field wins over an alias of the same name. */
   readonly fieldsFirst?: boolean;

@@ -1,10 +1,11 @@
 import { refusal } from '../syntax/refusal.js';
 import type { During, Match, Membership, NullTest, Predicate } from '../syntax/tree.js';
-import { bindingType, checked, givenAs, input, isGiven, rawValue, written, type Given, type Inputs } from './inputs.js';
+import { bindingType, checked, givenAs, input, isGiven, rawValue, written, type Given } from './inputs.js';
 import { asText, mismatch, settle, sharedType, together, type Operand } from './operands.js';
 import { daysOf, startOf } from './periods.js';
 import type { Value } from './plan.js';
 import type { Planner, Scope } from './planner.js';
+import { timeZoneFor } from './time-zones.js';
 import { booleanType, describeType, isOneOf, isTemporal, scalar, textType, type Type } from './types.js';
 import { comparable, operation, requireOrdered, test } from './values.js';
 
@@ -107,12 +108,11 @@ function during({ table }: Scope, { period }: During, subject: Operand): Value {
   const value = subject.value ?? settle(subject, scalar('timestamptz'));
   const { type } = value;
   if (!isTemporal(type)) throw mismatch(subject.node, describeType(scalar('date')), type);
-  // A caller must not be able to move a row rule's period by naming another zone.
-  const zoneOf = (inputs: Inputs): string => (table.trusted ? 'UTC' : inputs.timeZone);
   const bound = (side: 0 | 1): Value =>
     input(`${period} ${side} ${table.trusted}`, type, (inputs) => {
-      const date = daysOf(period, inputs.now, zoneOf(inputs))[side];
-      return new Date(type.type === 'date' ? date : startOf(date, zoneOf(inputs))).toISOString();
+      const zone = timeZoneFor(table, inputs);
+      const date = daysOf(period, inputs.now, zone)[side];
+      return new Date(type.type === 'date' ? date : startOf(date, zone)).toISOString();
     });
   return test('within', value, bound(0), bound(1));
 }

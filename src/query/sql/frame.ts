@@ -1,5 +1,5 @@
-import { quoteIdentifier } from '../../catalog/identifiers.js';
-import type { ColumnPair } from '../../catalog/model.js';
+import { quoteIdentifier, quoteLiteral } from '../../catalog/identifiers.js';
+import type { ColumnPair, EntityModel } from '../../catalog/model.js';
 import { anchorsOf } from '../plan/paths.js';
 import type { Aggregate, Column, Groups, Rows, Source, Table, Value } from '../plan/plan.js';
 import { always, conjuncts, mayRaise } from '../plan/values.js';
@@ -157,7 +157,7 @@ export class Frame {
 
   /** The one place where an entity's table is named, so no statement can have it without its row rule. */
   private visibleRows({ entity, rule }: Table): string {
-    if (!rule) return entity.table;
+    if (!rule) return rowsOf(entity);
     const frame = new Frame(this.builder);
     const alias = frame.openPlainly(rule.table, []);
     frame.require(rule.condition);
@@ -175,6 +175,12 @@ export class Frame {
     for (const condition of harmless) frame.require(condition);
     return `lateral (select ${alias}.* ${frame.clauses()} offset 0)`;
   }
+}
+
+function rowsOf({ table, discriminator }: EntityModel): string {
+  if (!discriminator) return table;
+  const values = discriminator.values.map(quoteLiteral).join(', ');
+  return `(select * from ${table} where ${quoteIdentifier(discriminator.column)}::text in (${values}))`;
 }
 
 function equal(alias: string, pairs: readonly ColumnPair[], near: readonly string[]): string[] {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isTimeZone } from '../../query/plan/periods.js';
+import { isTimeZone } from '../../query/plan/time-zones.js';
 
 const flag = z.enum(['true', 'false']).transform((text) => text === 'true');
 const name = z.string().min(1).max(300);
