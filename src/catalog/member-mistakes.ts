@@ -83,8 +83,10 @@ function* keyMistakes({ name, key, fields, relations, grants }: EntityModel): It
     const isInKey = columns.length > 0 && columns.every((column) => key.some((field) => field.column === column));
     const excluded = grants.read.find(({ role }) => !admits(relation.readers, [role]));
     if (isInKey && excluded) {
-      yield `${name}.${relation.name} cannot be hidden from ${excluded.role}, on either side: the key of ${name} shows ` +
-        `where it points. Take ${excluded.role} out of the readers of ${name}, or give ${name} a key of its own.`;
+      yield (
+        `${name}.${relation.name} cannot be hidden from ${excluded.role}, on either side: the key of ${name} shows ` +
+        `where it points. Take ${excluded.role} out of the readers of ${name}, or give ${name} a key of its own.`
+      );
     }
   }
 }

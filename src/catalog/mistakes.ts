@@ -26,7 +26,8 @@ export function* mistakesIn(entity: EntityMetadata, model: EntityModel, all: rea
 
 function* ruleMistakes(name: string, access: EntityAccess): Iterable<string> {
   const { read, write = [] } = access;
-  for (const part of unknownParts(access, ['read', 'write'])) yield `@Access of ${name} has an unknown part, "${part}".`;
+  for (const part of unknownParts(access, ['read', 'write']))
+    yield `@Access of ${name} has an unknown part, "${part}".`;
   if (![read, write].every(Array.isArray)) return yield `@Access of ${name}: "read" and "write" must be lists.`;
   if (read.length === 0 && write.length > 0) yield `@Access of ${name} lets roles write what nobody may read.`;
   for (const [rules, parts] of [

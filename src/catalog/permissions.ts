@@ -1,4 +1,4 @@
-import type { Action, EntityModel, Grant, Member, RoleLists } from './model.js';
+import type { Action, EntityModel, Grant, Member, Relation, RoleLists } from './model.js';
 
 export type Roles = readonly string[];
 
@@ -42,6 +42,11 @@ export function mayGive(entity: EntityModel, member: Member, operator: 'ADD' | '
       // From the other side it changes the owner's rows, so it must not be a way round the owner's rule.
       return member.link.owning === true || grantsFor(member.target, 'SET', roles).some((grant) => !grant.where);
   }
+}
+
+/** Whether writing the relation may set this column of its foreign key. */
+export function maySetThrough(relation: Relation, column: string, roles: Roles): boolean {
+  return admits(relation.sharedColumns.get(column) ?? [], roles);
 }
 
 export function isWriteOnly(member: Member): boolean {

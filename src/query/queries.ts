@@ -119,6 +119,11 @@ export class Queries {
     return { sql: text, values };
   }
 
+  /** The tables in which the caller's row rule looks at rows other than the one that it judges. */
+  tablesReadByRule(caller: Caller, entity: EntityModel, action: Action): readonly string[] {
+    return this.limited.tablesReadByRule(entity, action, caller.roles, inputsOf(caller, {}));
+  }
+
   private compilerFor(request: QueryRequest): Compiler {
     return request.unlimited ? this.unlimited : this.limited;
   }

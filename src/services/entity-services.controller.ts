@@ -11,8 +11,10 @@ import { Queries } from '../query/queries.js';
 import { contextOf } from '../query/query.controller.js';
 import { Changes } from './changes.js';
 import { selectorQuery, selectorSchema } from './get/selector.js';
+import type { Repeatable } from './idempotency.js';
 import { failureProblem, fieldErrors, summary } from './mutate/failures.js';
 import { Mutations, prepare } from './mutate/mutations.js';
+import { stillReadable } from './mutate/repeated-answer.js';
 import { mutateRequest } from './mutate/request.js';
 import type { OperationFailure } from './mutate/write.js';
 import { serviceEntity } from './service-route.js';
@@ -47,12 +49,16 @@ export class EntityServicesController {
     const entity = serviceEntity(this.catalog, request);
     const { operations, validateOnly, partialFailure } = validated(mutateRequest, request.body);
     const prepared = prepare(entity, operations, caller);
-    if (!partialFailure && prepared.failures.length > 0) throw failureProblem(prepared.failures);
+    const key = request.headers['idempotency-key'];
+    // A repeated request has run already, even if the caller's rights would refuse it now.
+    if (key === undefined && !partialFailure && prepared.failures.length > 0) throw failureProblem(prepared.failures);
 
     const language = this.translator.languageOf(request);
-    const idempotency = {
-      key: request.headers['idempotency-key'],
+    const idempotency: Repeatable = {
+      key,
       request: [entity.name, 'mutate', operations, !!partialFailure],
+      review: (answer, lostRole, transaction) =>
+        stillReadable({ caller, transaction, queries: this.queries }, entity, answer, lostRole),
     };
     const answer = await this.changes.run(
       { caller, validateOnly: !!validateOnly, idempotency },

@@ -7,7 +7,7 @@ import { isWriteOnly } from '../catalog/permissions.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
 import type { Transaction } from '../platform/database/transaction.js';
-import { message, type Problem } from '../platform/errors/problem.js';
+import { message, Problem } from '../platform/errors/problem.js';
 import { validationProblem } from '../platform/errors/validation.js';
 import { Log } from '../platform/logging/log.js';
 import { isTree } from '../platform/tree.js';
@@ -17,6 +17,11 @@ export interface Repeatable {
   readonly key: string | string[] | undefined;
   /** Any JSON that tells this request from another. The order of an object's members does not count. */
   readonly request: unknown;
+  /**
+   * Makes the first answer fit what the caller may read now. Without it nothing is known of an answer's contents, so a
+   * caller who has lost a role since does not get it again.
+   */
+  readonly review?: (answer: string, lostRole: boolean, transaction: Transaction) => string | Promise<string>;
 }
 
 const keyPattern = /^[\x20-\x7e]{1,255}$/;
@@ -55,7 +60,7 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
   }
 
   async once(
-    { key, request }: Repeatable,
+    { key, request, review = unlessRoleLost }: Repeatable,
     caller: Caller,
     transaction: Transaction,
     work: () => Promise<string>,
@@ -67,11 +72,12 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
 
     // A rival with the same key waits here until the first has committed or rolled back. A row that stays is locked.
     const claimed = await transaction.query(
-      `insert into keelson_idempotency_keys as k (caller, key, fingerprint) values ($2, $3, $4)
-      on conflict (caller, key) do update set fingerprint = excluded.fingerprint, created_at = now() where k.${expired}
+      `insert into keelson_idempotency_keys as k (caller, key, fingerprint, roles) values ($2, $3, $4, $5)
+      on conflict (caller, key) do update set fingerprint = excluded.fingerprint, roles = excluded.roles, created_at = now()
+      where k.${expired}
       returning 1`,
       // A quick hash of a request would let a password in it be guessed quickly.
-      [this.hours, owner, key, holdsSecret ? await hashPassword(digest) : digest],
+      [this.hours, owner, key, holdsSecret ? await hashPassword(digest) : digest, caller.roles],
     );
     const where = 'where caller = $1 and key = $2';
     if (claimed.length > 0) {
@@ -79,15 +85,16 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
       await transaction.query(`update keelson_idempotency_keys set answer = $3 ${where}`, [owner, key, answer]);
       return answer;
     }
-    const [first] = await transaction.query<{ fingerprint: string; answer: string }>(
-      `select fingerprint, answer from keelson_idempotency_keys ${where}`,
+    const [first] = await transaction.query<{ fingerprint: string; answer: string; roles: string[] | null }>(
+      `select fingerprint, answer, roles from keelson_idempotency_keys ${where}`,
       [owner, key],
     );
     const isSame = first?.fingerprint.startsWith('$')
       ? await matchesArgon2(first.fingerprint, digest)
       : first?.fingerprint === digest;
     if (!first || !isSame) throw refusal('reused');
-    return first.answer;
+    const lostRole = first.roles?.some((role) => !caller.roles.includes(role)) ?? false;
+    return review(first.answer, lostRole, transaction);
   }
 
   private digestOf(request: unknown): { digest: string; holdsSecret: boolean } {
@@ -98,6 +105,11 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
     });
     return { digest: createHash('sha256').update(text).digest('hex'), holdsSecret };
   }
+}
+
+function unlessRoleLost(answer: string, lostRole: boolean): string {
+  if (lostRole) throw new Problem('forbidden', message('services.idempotency.withheld'));
+  return answer;
 }
 
 function refusal(code: 'format' | 'reused'): Problem {

@@ -8,6 +8,7 @@ import { Idempotency } from './idempotency.js';
 import { MethodRoutes } from './methods/method-routes.js';
 import { Constraints } from './mutate/constraints.js';
 import { Mutations } from './mutate/mutations.js';
+import { TableFacts } from './mutate/table-facts.js';
 import { ServiceRegistry } from './registry.js';
 import { UserHooks } from './users/user.hooks.js';
 
@@ -24,6 +25,7 @@ import { UserHooks } from './users/user.hooks.js';
     MethodRoutes,
     Mutations,
     ServiceRegistry,
+    TableFacts,
     UserHooks,
   ],
   exports: [Changes, Mutations, ServiceRegistry],

@@ -171,7 +171,10 @@ test.each([
 });
 
 test('an import does not write a read-only column through its relation', async () => {
-  await user.request('POST', '/api/Paper/import', { body: 'id,owner.id\n1,2\n', headers: { 'content-type': 'text/csv' } });
+  await user.request('POST', '/api/Paper/import', {
+    body: 'id,owner.id\n1,2\n',
+    headers: { 'content-type': 'text/csv' },
+  });
   expect(await app.sql('select owner_id from papers where id = 1')).toEqual([{ owner_id: 1 }]);
 });
 

@@ -84,5 +84,7 @@ test('that way counts the children that fit, and a condition on the row itself h
   expect(await ask('power', 'select (select count(*) from voyages where id > 1) as n from Ship limit 1')).toEqual([
     { n: [{ count: 2 }] },
   ]);
-  expect(await ask('power', 'select count(id = 7) as a, max(voyages.id = 1) as b from Ship')).toEqual([{ a: 3, b: true }]);
+  expect(await ask('power', 'select count(id = 7) as a, max(voyages.id = 1) as b from Ship')).toEqual([
+    { a: 3, b: true },
+  ]);
 });

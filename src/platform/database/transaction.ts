@@ -10,14 +10,25 @@ export interface Queryable {
 
 export class Transaction implements Queryable {
   private open = true;
+  private useCount = 0;
   private readonly committed: (() => unknown)[] = [];
 
   constructor(
     private readonly connection: pg.ClientBase,
-    /** TypeORM, inside this transaction. */
-    readonly manager: EntityManager,
+    private readonly entityManager: EntityManager,
     private readonly log: Log,
   ) {}
+
+  /** TypeORM, inside this transaction. */
+  get manager(): EntityManager {
+    this.useCount += 1;
+    return this.entityManager;
+  }
+
+  /** Rises with each statement and each access to `manager`. A change shows that some code has used the database. */
+  get uses(): number {
+    return this.useCount;
+  }
 
   async query<Row extends object = Record<string, unknown>>(text: string, values?: readonly unknown[]): Promise<Row[]> {
     return (await this.client.query<Row>(text, values as unknown[])).rows;
@@ -69,6 +80,7 @@ export class Transaction implements Queryable {
   private get client(): pg.ClientBase {
     // By now the connection may be serving someone else.
     if (!this.open) throw new Error('This transaction has ended. Is an await missing?');
+    this.useCount += 1;
     return this.connection;
   }
 }

@@ -2,7 +2,7 @@ import type { Action, EntityModel, Grant } from '../../catalog/model.js';
 import { grantsFor } from '../../catalog/permissions.js';
 import type { Expression } from '../syntax/tree.js';
 import { planCondition } from './expressions.js';
-import type { Rule, Table } from './plan.js';
+import type { Rule, Source, Table, Value } from './plan.js';
 import type { Planner } from './planner.js';
 import { connect } from './values.js';
 
@@ -21,4 +21,23 @@ export function planRule(planner: Planner, entity: EntityModel, conditions: read
   const table: Table = { kind: 'table', id: `rule ${entity.name}`, entity, depth: 0, trusted: true };
   const planned = conditions.map((condition) => planCondition({ planner, table }, condition));
   return { table, condition: connect('or', planned) };
+}
+
+/** The tables of the other rows that a rule looks at, link tables included. The row that it judges is not among them. */
+export function tablesReadBy({ condition }: Rule): string[] {
+  const onTheWayTo = (source: Source): string[] => {
+    if (source.kind === 'groups' || !source.via) return [];
+    const { parent, relation } = source.via;
+    return [
+      ...onTheWayTo(parent),
+      source.entity.table,
+      ...(relation.link.kind === 'table' ? [relation.link.table] : []),
+    ];
+  };
+  const within = (value: Value): string[] => [
+    ...(value.kind === 'column' ? onTheWayTo(value.source) : []),
+    ...('over' in value ? value.over.flatMap(onTheWayTo) : []),
+    ...('operands' in value ? value.operands.flatMap(within) : []),
+  ];
+  return [...new Set(within(condition))];
 }

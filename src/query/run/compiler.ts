@@ -4,6 +4,7 @@ import type { Roles } from '../../catalog/permissions.js';
 import type { Settings } from '../../platform/config/settings.js';
 import type { Inputs } from '../plan/inputs.js';
 import { Planner, type Language } from '../plan/planner.js';
+import { tablesReadBy } from '../plan/rules.js';
 import { planQuery } from '../plan/selection.js';
 import { mayRaiseEarly } from '../plan/traits.js';
 import { Builder } from '../sql/builder.js';
@@ -54,6 +55,13 @@ export class Compiler {
       const builder = new Builder({ firstParameter: first, aliasPrefix: 'keelson_rule_' });
       return new Compiled(rule ? ruleCondition(builder, rule, alias) : 'true', undefined, planner, builder);
     });
+  }
+
+  tablesReadByRule(entity: EntityModel, action: Action, roles: Roles, inputs: Inputs): readonly string[] {
+    return this.remembered('rule tables', roles, `${entity.name} ${action}`, inputs, (planner) => {
+      const rule = this.language.ruleFor(planner, entity, action);
+      return new Compiled('', rule ? tablesReadBy(rule) : [], planner, new Builder());
+    }).facts;
   }
 
   private remembered<Facts>(

@@ -22,6 +22,8 @@ export interface Row {
   readonly cells: Map<string, Cell>;
   /** The rows that each many-to-many is to hold. */
   readonly links: Map<Relation, Stored[]>;
+  /** Columns that a relation would set but the caller may not write, each with the value that the row must turn out to have. */
+  readonly expected: { readonly column: string; readonly cell: Cell; readonly relation: Relation }[];
   /** The columns by which it is found and linked, once it is locked or stored. */
   stored: Stored;
 }
@@ -43,6 +45,9 @@ export class Refused extends Error {
 /** A write depends on an earlier one of its batch, so they cannot go together. */
 export class Entangled extends Error {}
 
+/** Any write of the batch may depend on any other, so halving it is no use: each must run alone. */
+export class NotBatchable extends Entangled {}
+
 export function refuseAny(failures: readonly OperationFailure[]): void {
   if (failures.length > 0) throw new Refused(failures);
 }
@@ -51,12 +56,6 @@ export function refuseAny(failures: readonly OperationFailure[]): void {
 export function hasRowRule({ caller }: Session, entity: EntityModel, action: Action): boolean {
   const grants = grantsFor(entity, action, caller.roles);
   return grants.length > 0 && grants.every((grant) => grant.where !== undefined);
-}
-
-/** A row rule may look at other rows, so its verdict may be the doing of the batch's other writes. */
-export function refuseByRule({ rows }: Batch, failures: readonly OperationFailure[]): void {
-  if (failures.length > 0 && failures.length < rows.length) throw new Entangled();
-  refuseAny(failures);
 }
 
 /** Runs of one operator in which no row is named twice. */

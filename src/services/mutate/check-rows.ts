@@ -2,10 +2,10 @@ import type { Relation } from '../../catalog/model.js';
 import { message } from '../../platform/errors/problem.js';
 import { relatedRows } from '../row-json.js';
 import { column } from '../sql.js';
-import { hasRowRule, refuseByRule, type Batch, type Row } from './batch.js';
-import { missingRow } from './references.js';
+import { Entangled, hasRowRule, refuseAny, type Batch, type Row } from './batch.js';
+import { contradiction, missingRow } from './references.js';
 import { position, Statement, type Answered } from './statement.js';
-import { failure } from './write.js';
+import { cellsId, failure } from './write.js';
 
 /** After an ADD or a SET, the rows must still be ones that the caller may write. */
 export async function checkStoredRows(batch: Batch): Promise<void> {
@@ -14,10 +14,29 @@ export async function checkStoredRows(batch: Batch): Promise<void> {
   if (!hasRowRule(batch, entity, operator)) return;
   const outside = await rowsWhere(batch, (statement) => `not ${statement.rule(entity, operator, 't')}`);
   const reason = message('services.mutate.leavesRule', { entity: entity.name });
-  refuseByRule(
-    batch,
-    outside.map((row) => failure(row.write, 'forbidden', reason)),
+  refuseAny(outside.map((row) => failure(row.write, 'forbidden', reason)));
+}
+
+export function checkExpectedCells({ rows }: Batch): void {
+  refuseAny(
+    rows.flatMap(({ write, expected, stored }) => {
+      const missed = expected.find(({ column, cell }) => stored[column] !== cell);
+      return missed ? contradiction(write, missed.relation, missed.column) : [];
+    }),
   );
+}
+
+/** PostgreSQL checks foreign keys at the end of a statement, which would let a new row point to one that is added after it. */
+export function checkNoForwardKeys({ entity, rows }: Batch): void {
+  for (const { link, target } of entity.relations) {
+    if (link.kind !== 'outgoing' || target.table !== entity.table) continue;
+    const pointedTo = new Set<string>();
+    for (const { cells, stored } of rows) {
+      if (pointedTo.has(cellsId(link.on.map(({ far }) => stored[far] ?? null)))) throw new Entangled();
+      const key = link.on.map(({ near }) => cells.get(near) ?? stored[near] ?? null);
+      if (!key.includes(null)) pointedTo.add(cellsId(key));
+    }
+  }
 }
 
 /** A foreign key that is also a field refers to a row without naming the relation. The target's rule holds all the same. */
@@ -34,8 +53,7 @@ async function checkForeignKeyFields(batch: Batch, relation: Relation): Promise<
     (statement) =>
       `${isSet} and not exists (select ${relatedRows(relation, 't', 'r')} and ${statement.rule(target, 'read', 'r')})`,
   );
-  refuseByRule(
-    batch,
+  refuseAny(
     dangling.map((row) =>
       failure(row.write, 'conflict.reference', missingRow(relation), [givenIn(row) ?? relation.name]),
     ),

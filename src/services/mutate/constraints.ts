@@ -86,6 +86,12 @@ export class Constraints implements OnModuleInit {
         return { code: 'validation', message: named('check'), ...place };
       case '54000':
         return { code: 'validation', message: message('services.constraint.tooLong'), ...place };
+      // A row security policy, and a rule that does something else instead. Other errors with these codes are the server's.
+      case '42501':
+      case '0A000':
+        return ['ExecWithCheckOptions', 'RewriteQuery', 'rewriteRuleAction'].includes(reported.routine ?? '')
+          ? { code: 'forbidden', message: message('services.constraint.skipped') }
+          : undefined;
       default:
         return reported.code?.startsWith('22')
           ? { code: 'validation', message: message('services.constraint.data') }

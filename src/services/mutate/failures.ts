@@ -1,6 +1,6 @@
 import { message, Problem, type FieldError, type Message } from '../../platform/errors/problem.js';
 import { pathText, suggestionIn } from '../../platform/errors/validation.js';
-import type { OperationFailure } from './write.js';
+import { failure, type OperationFailure, type Path, type Write } from './write.js';
 
 /** One for each operation, in order. An operation whose children fail in several ways takes the first one's code. */
 export function byOperation(failures: readonly OperationFailure[]): OperationFailure[] {
@@ -36,4 +36,9 @@ export function summary(errors: readonly FieldError[]): Message {
 export function failureProblem(failures: readonly OperationFailure[]): Problem {
   const errors = failures.flatMap(fieldErrors);
   return new Problem(failures[0]?.code ?? 'validation', summary(errors), { errors, suggestion: suggestionIn(errors) });
+}
+
+/** The database raised no error, but a trigger or a row security policy kept the change from happening. */
+export function skipped(write: Write, path: Path = []): OperationFailure {
+  return failure(write, 'forbidden', message('services.constraint.skipped'), path);
 }

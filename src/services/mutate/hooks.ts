@@ -29,18 +29,31 @@ export interface Hooks<Entity> {
 
 export type AnyHooks = Hooks<Record<string, unknown>>;
 
-const hookedEntities = new WeakMap<object, string>();
+export interface HookOptions {
+  /**
+   * The hooks use the database, but what they do for one write never depends on another write of the same request.
+   * They then keep getting whole batches, which is quicker.
+   */
+  readonly independent?: boolean;
+}
+
+const declared = new WeakMap<object, HookOptions & { readonly entity: string }>();
 
 /** Makes a class a provider, and its `beforeWrite` and `afterWrite` the hooks of an entity. */
 export function WriteHooks<Entity>(
   entity: new () => Entity,
+  options: HookOptions = {},
 ): (target: new (...args: never[]) => Hooks<Entity>) => void {
   return (target) => {
     Injectable()(target);
-    hookedEntities.set(target, entity.name);
+    declared.set(target, { ...options, entity: entity.name });
   };
 }
 
 export function entityHookedBy(provider: object): string | undefined {
-  return hookedEntities.get(provider.constructor);
+  return declared.get(provider.constructor)?.entity;
+}
+
+export function isIndependent(hooks: AnyHooks): boolean {
+  return declared.get(hooks.constructor)?.independent === true;
 }

@@ -1,6 +1,6 @@
 import { message } from '../../platform/errors/problem.js';
 import { column, keyColumns } from '../sql.js';
-import { Entangled, hasRowRule, refuseAny, refuseByRule, type Batch, type Row, type Stored } from './batch.js';
+import { Entangled, refuseAny, type Batch, type Row, type Stored } from './batch.js';
 import { anchorColumns, asCells, position, Statement, type Answered } from './statement.js';
 import { cellsId, failure, type OperationFailure } from './write.js';
 
@@ -48,7 +48,6 @@ export async function lockRows(batch: Batch): Promise<void> {
     row.stored = stored;
     return [];
   });
-  if (hasRowRule(batch, entity, 'read') || hasRowRule(batch, entity, operator)) refuseByRule(batch, failures);
   refuseAny(failures);
   for (const dependency of orderMatters) keepOrder(rows, dependency);
 }

@@ -13,6 +13,7 @@ import { Constraints } from './constraints.js';
 import { byOperation, failureProblem } from './failures.js';
 import { OperationReader } from './read-operation.js';
 import { SavedRows } from './saved-rows.js';
+import { TableFacts } from './table-facts.js';
 import type { Operation, OperationFailure, Write } from './write.js';
 import { Writer, type Manner } from './writer.js';
 
@@ -44,6 +45,7 @@ export class Mutations {
     private readonly registry: ServiceRegistry,
     private readonly changeLog: ChangeLog,
     private readonly constraints: Constraints,
+    private readonly tables: TableFacts,
   ) {}
 
   /** Applies every operation that can be applied, and says which could not. Reads no row back. */
@@ -53,7 +55,7 @@ export class Mutations {
     caller: Caller,
     transaction: Transaction,
   ): Promise<OperationFailure[]> {
-    return this.write(prepare(entity, operations, caller), caller, transaction, { partial: true });
+    return this.write(prepare(entity, operations, caller), caller, transaction, { partial: true, forwardKeys: true });
   }
 
   /** Unless `partial`, a failure throws, and the transaction must then be rolled back. */
@@ -97,6 +99,7 @@ export class Mutations {
         session: { caller, transaction, queries: this.queries },
         context: this.contextFor(caller, transaction),
         constraints: this.constraints,
+        tables: this.tables,
         hooksOf: (entity) => this.registry.hooksOf(entity),
         needsEvents: (table) => this.changeLog.needsEvents(table, transaction),
       },

@@ -1,4 +1,5 @@
 import type { EntityModel, Field, Relation } from '../../catalog/model.js';
+import { maySetThrough, type Roles } from '../../catalog/permissions.js';
 import { message, type Message } from '../../platform/errors/problem.js';
 import { Entangled, refuseAny, type Batch, type Row, type Stored } from './batch.js';
 import { asCells, fixedColumns, position, Statement, type Answered } from './statement.js';
@@ -38,7 +39,7 @@ export async function resolveReferences(
     for (const { row, references } of ofRelation) {
       const targets = references.map((reference) => found.get(reference.id)).filter((target) => target !== undefined);
       if (targets.length === references.length) {
-        failures.push(...attach(row, relation, targets, by));
+        failures.push(...attach(row, relation, targets, by === 'caller' ? batch.caller.roles : null));
         continue;
       }
       if (mayBeAdded) doubtful.add(row);
@@ -84,7 +85,8 @@ async function lookUp(
   return found;
 }
 
-function attach(row: Row, relation: Relation, targets: Stored[], by: 'caller' | 'server'): OperationFailure[] {
+/** `roles` is null for the server's own references. */
+function attach(row: Row, relation: Relation, targets: Stored[], roles: Roles | null): OperationFailure[] {
   const { write, cells } = row;
   if (relation.link.kind === 'table') {
     row.links.set(relation, targets);
@@ -97,15 +99,23 @@ function attach(row: Row, relation: Relation, targets: Stored[], by: 'caller' | 
     // A composite foreign key is null as soon as one column is, and may share the others with the row's own key.
     if (!target && own && !own.nullable) continue;
     const cell = target?.[far] ?? null;
-    const isFixed = fixed.includes(near);
-    const settled = isFixed ? row.stored[near] : by === 'caller' ? cells.get(near) : undefined;
-    if (settled !== undefined && settled !== cell) {
-      const reason = message('services.mutate.contradiction', { field: own?.name ?? relation.name });
-      return [failure(write, 'validation', reason, [relation.name])];
+    if (roles && !maySetThrough(relation, near, roles)) {
+      if (target) row.expected.push({ column: near, cell, relation });
+      continue;
     }
+    const isFixed = fixed.includes(near);
+    const settled = isFixed ? row.stored[near] : roles ? cells.get(near) : undefined;
+    if (settled !== undefined && settled !== cell) return [contradiction(write, relation, near)];
     if (!isFixed) cells.set(near, cell);
   }
   return [];
+}
+
+export function contradiction(write: Write, relation: Relation, column: string): OperationFailure {
+  const field = write.entity.fields.find((candidate) => candidate.column === column) ?? relation;
+  const reason = message('services.mutate.contradiction', { field: field.name });
+  // A child's operand does not name the relation to its parent.
+  return failure(write, 'validation', reason, write.parent?.relation === relation ? [] : [relation.name]);
 }
 
 function isRenamedBy({ rows }: Batch, fields: readonly Field[]): boolean {

@@ -1,9 +1,10 @@
 import type { Operator } from '../../catalog/model.js';
+import { sqlState } from '../../platform/database/failures.js';
 import type { Message } from '../../platform/errors/problem.js';
 import type { CallContext } from '../call-context.js';
-import { refuseAny, type Batch, type Row } from './batch.js';
+import { NotBatchable, refuseAny, type Batch, type Row } from './batch.js';
 import { hookOperand, keyValue } from './hook-values.js';
-import type { AnyHooks, PendingWrite } from './hooks.js';
+import { isIndependent, type AnyHooks, type PendingWrite } from './hooks.js';
 import { readCell, readReference, type Complain } from './read-values.js';
 import { resolveReferences, type Mention } from './references.js';
 import { failure, type Operand, type OperationFailure } from './write.js';
@@ -26,10 +27,18 @@ export async function runHooks(
   for (const hooks of all) {
     if (!hooks[moment]) continue;
     const wishes: Wishes = { moment, failures: [], mentions: [] };
-    await hooks[moment](
-      batch.rows.map((row) => new HookedWrite(row, wishes)),
-      context,
-    );
+    const writes = batch.rows.map((row) => new HookedWrite(row, wishes));
+    const usesBefore = batch.transaction.uses;
+    // A hook that uses the database must find the earlier writes stored and the later ones not, which no batch offers.
+    const mustRunSingly = (): boolean =>
+      writes.length > 1 && batch.transaction.uses > usesBefore && !isIndependent(hooks);
+    try {
+      await hooks[moment](writes, context);
+    } catch (error) {
+      // The database's own errors go on as they are, since a deadlock must restart the whole transaction.
+      throw mustRunSingly() && sqlState(error) === undefined ? new NotBatchable() : error;
+    }
+    if (mustRunSingly()) throw new NotBatchable();
     refuseAny(wishes.failures);
     await resolveReferences(batch, wishes.mentions, 'server');
   }

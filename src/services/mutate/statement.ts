@@ -71,10 +71,13 @@ export function transposed(rows: readonly (readonly Cell[])[], width: number): C
   return Array.from({ length: width }, (_, at) => rows.map((cells) => cells[at] ?? null));
 }
 
-/** The columns by which an entity's rows are found, and by which its children and links point to them. */
+/** The columns by which an entity's rows are found, those to which other rows point, and those that its relations share. */
 export function anchorColumns(entity: EntityModel): string[] {
-  const pointedTo = entity.relations.flatMap(({ link }) => (link.kind === 'outgoing' ? [] : link.on));
-  return [...new Set([...fixedColumns(entity), ...pointedTo.map((pair) => pair.near)])];
+  const ofRelations = entity.relations.flatMap(({ link, target, sharedColumns }) => {
+    if (link.kind !== 'outgoing') return link.on.map((pair) => pair.near);
+    return [...sharedColumns.keys(), ...(target.table === entity.table ? link.on.map((pair) => pair.far) : [])];
+  });
+  return [...new Set([...fixedColumns(entity), ...ofRelations])];
 }
 
 /** The columns that a SET never changes. */

@@ -1,7 +1,8 @@
 import type { EntityModel, Relation } from '../../catalog/model.js';
+import { maySetThrough, type Roles } from '../../catalog/permissions.js';
 import type { CallContext } from '../call-context.js';
-import type { Batch, Row, Session } from './batch.js';
-import { checkStoredRows } from './check-rows.js';
+import { NotBatchable, type Batch, type Row, type Session } from './batch.js';
+import { checkExpectedCells, checkNoForwardKeys, checkStoredRows } from './check-rows.js';
 import type { Constraints } from './constraints.js';
 import type { AnyHooks } from './hooks.js';
 import { replaceLinks } from './links.js';
@@ -10,12 +11,14 @@ import { resolveReferences, type Mention } from './references.js';
 import { runHooks } from './run-hooks.js';
 import type { SavedRows } from './saved-rows.js';
 import { deleteRows, insertRows, updateRows } from './store-rows.js';
+import type { TableFacts } from './table-facts.js';
 import type { Write } from './write.js';
 
 export interface Surroundings {
   readonly session: Session;
   readonly context: CallContext;
   readonly constraints: Constraints;
+  readonly tables: TableFacts;
   hooksOf(entity: EntityModel): readonly AnyHooks[];
   /** Whether the statements that change this table must write its events themselves. */
   needsEvents(table: string): boolean;
@@ -23,6 +26,7 @@ export interface Surroundings {
 
 interface Steps {
   readonly saved: SavedRows | undefined;
+  readonly forwardKeys: boolean;
   storeChildren(children: readonly Write[]): Promise<void>;
 }
 
@@ -33,14 +37,18 @@ export async function storeBatch(
   writes: readonly Write[],
   steps: Steps,
 ): Promise<Map<number, string> | undefined> {
-  const batch: Batch = { ...around.session, entity, operator, rows: writes.map(rowOf) };
+  const rows = writes.map((write) => rowOf(write, around.session.caller.roles));
+  const batch: Batch = { ...around.session, entity, operator, rows };
   const hooks = around.hooksOf(entity);
   const logged = around.needsEvents(entity.table);
 
   if (operator !== 'ADD') await lockRows(batch);
-  const mentions: Mention[] = [];
-  for (const row of batch.rows)
-    row.write.references.forEach((references, relation) => mentions.push({ row, relation, references }));
+  const mentions = entity.relations.flatMap((relation) =>
+    rows.flatMap((row): Mention | [] => {
+      const references = row.write.references.get(relation);
+      return references ? { row, relation, references } : [];
+    }),
+  );
   await resolveReferences(batch, mentions, 'caller');
   await runHooks(batch, hooks, 'beforeWrite', around.context);
   if (operator === 'REMOVE') {
@@ -49,30 +57,48 @@ export async function storeBatch(
     await runHooks(batch, hooks, 'afterWrite', around.context);
     return removed;
   }
-  await (operator === 'ADD' ? insertRows : updateRows)(batch, logged);
+  if (operator === 'ADD') {
+    await insertRows(batch, logged);
+    if (!steps.forwardKeys) checkNoForwardKeys(batch);
+  } else {
+    const ordered = around.tables.orderSensitiveColumns(entity);
+    if (rows.length > 1 && rows.some(({ cells }) => ordered.some((name) => cells.has(name)))) throw new NotBatchable();
+    await updateRows(batch, logged);
+  }
+  checkExpectedCells(batch);
+  // Links come before children, since a child's rule or hook may look at its parent's links.
   for (const relation of entity.relations) {
     const { link } = relation;
-    if (writes.some((write) => write.children.has(relation))) await steps.storeChildren(childrenOf(batch, relation));
-    if (link.kind === 'table' && batch.rows.some((row) => row.links.has(relation))) {
+    if (link.kind === 'table' && rows.some((row) => row.links.has(relation))) {
       await replaceLinks(batch, relation, around.needsEvents(link.table));
     }
+  }
+  for (const relation of entity.relations) {
+    if (writes.some((write) => write.children.has(relation))) await steps.storeChildren(childrenOf(batch, relation));
   }
   await runHooks(batch, hooks, 'afterWrite', around.context);
   await checkStoredRows(batch);
   return steps.saved?.read(batch);
 }
 
-function rowOf(write: Write): Row {
-  const cells = new Map(write.parent);
-  for (const [field, cell] of write.values) cells.set(field.column, cell);
-  return { write, cells, links: new Map(), stored: {} };
+function rowOf(write: Write, roles: Roles): Row {
+  const row: Row = { write, cells: new Map(), links: new Map(), expected: [], stored: {} };
+  if (write.parent) {
+    const { relation, cells } = write.parent;
+    for (const [column, cell] of cells) {
+      if (maySetThrough(relation, column, roles)) row.cells.set(column, cell);
+      else row.expected.push({ column, cell, relation });
+    }
+  }
+  for (const [field, cell] of write.values) row.cells.set(field.column, cell);
+  return row;
 }
 
 function childrenOf({ rows }: Batch, relation: Relation): Write[] {
   return rows.flatMap(({ write, stored }) =>
     (write.children.get(relation) ?? []).map((child) => ({
       ...child,
-      parent: new Map(relation.link.on.map(({ near, far }) => [far, stored[near] ?? null])),
+      parent: { relation, cells: new Map(relation.link.on.map(({ near, far }) => [far, stored[near] ?? null])) },
     })),
   );
 }

@@ -1,9 +1,10 @@
 import { quoteIdentifier } from '../../catalog/identifiers.js';
 import { rowEvents } from '../change-log/event-sql.js';
-import { column, keyColumns } from '../sql.js';
-import type { Batch, Row, Stored } from './batch.js';
+import { column, fieldBehind, keyColumns } from '../sql.js';
+import { Entangled, refuseAny, type Batch, type Row, type Stored } from './batch.js';
+import { skipped } from './failures.js';
 import { anchorColumns, asCells, inputAs, matching, position, Statement, type Answered } from './statement.js';
-import type { Cell } from './write.js';
+import { cellsId, type Cell } from './write.js';
 
 /** The protocol counts a statement's values in 16 bits. */
 const mostValues = 65_535;
@@ -35,12 +36,12 @@ export async function insertRows(batch: Batch, logged: boolean): Promise<void> {
       ? `select ${names.map((name, at) => inputAs(entity, name, at)).join(', ')}
         from ${statement.input(names.map((name) => cellsOf(part, name)))} order by i.n`
       : `values ${part.map(({ cells }) => `(${names.map((name) => (cells.has(name) ? statement.bind(cells.get(name)) : 'default')).join()})`).join()}`;
-    const sql = `${into} ${source}`;
-    const anchors = asCells(anchorColumns(entity));
-    const stored = await statement.run<Stored>(
-      logged ? `${withEvents(batch, { sql })} select ${anchors} from new_rows t` : `${sql} returning ${anchors}`,
-    );
-    if (stored.length !== part.length) throw new Error(`A trigger or rule on ${entity.table} swallowed new rows.`);
+    const stored = await runChange(batch, statement, { sql: `${into} ${source}` }, logged);
+    if (stored.length !== part.length) {
+      // New rows may have no key yet by which to tell the ones that are missing.
+      if (rows.length > 1) throw new Entangled();
+      refuseAny(rows.map(({ write }) => skipped(write)));
+    }
     part.forEach((row, at) => (row.stored = stored[at] as Stored));
   }
 }
@@ -49,25 +50,38 @@ export async function updateRows(batch: Batch, logged: boolean): Promise<void> {
   const { entity, rows } = batch;
   const key = keyColumns(entity);
   const input = key.map((name) => rows.map((row) => row.stored[name] ?? null));
-  const assignments = givenColumns(rows).map((name) => {
-    let value = inputAs(entity, name, input.push(cellsOf(rows, name)) - 1);
-    if (!rows.every((row) => row.cells.has(name))) {
-      const given = input.push(rows.map((row) => (row.cells.has(name) ? '' : null))) - 1;
-      value = `case when i.c${given} is null then ${column('t', name)} else ${value} end`;
-    }
-    return `${quoteIdentifier(name)} = ${value}`;
+  const values = givenColumns(rows).map((name): [string, string] => {
+    const value = inputAs(entity, name, input.push(cellsOf(rows, name)) - 1);
+    if (rows.every((row) => row.cells.has(name))) return [name, value];
+    const given = input.push(rows.map((row) => (row.cells.has(name) ? '' : null))) - 1;
+    return [name, `case when i.c${given} is null then ${column('t', name)} else ${value} end`];
   });
   for (const { managed, column: name } of entity.fields) {
-    if (managed === 'version') assignments.push(`${quoteIdentifier(name)} = ${column('t', name)} + 1`);
-    if (managed === 'updatedAt') assignments.push(`${quoteIdentifier(name)} = now()`);
+    if (managed === 'version') values.push([name, `${column('t', name)} + 1`]);
+    if (managed === 'updatedAt') values.push([name, 'now()']);
   }
-  if (assignments.length === 0) return;
+  if (values.length === 0) return;
 
   const statement = new Statement(batch);
-  const sql = `update ${entity.table} t set ${assignments.join(', ')} from ${statement.input(input)} where ${matching(entity, key)}`;
-  await statement.run(logged ? `${withEvents(batch, { sql, before: statement.findStored(batch) })} select` : sql);
-  // Links and children may point to a unique column that has just changed.
-  if (anchorColumns(entity).some((name) => rows.some((row) => row.cells.has(name)))) await refreshAnchors(batch);
+  const assignments = values.map(([name, value]) => `${quoteIdentifier(name)} = ${value}`).join(', ');
+  const sql = `update ${entity.table} t set ${assignments} from ${statement.input(input)} where ${matching(entity, key)}`;
+  const before = logged ? statement.findStored(batch) : undefined;
+  const missed = noteChanged(batch, await runChange(batch, statement, { sql, before }, logged));
+  if (missed.length === 0) return;
+
+  // PostgreSQL's suppress_redundant_updates_trigger skips a row that has the values already, and that loses nothing.
+  const check = new Statement(batch);
+  const same = values.map(([name, value]) => {
+    // json has no equality, and that of citext would overlook a change of case.
+    const { type } = fieldBehind(entity, name);
+    const cast = type === 'json' || type === 'text' ? '::text' : '';
+    return `${column('t', name)}${cast} is not distinct from (${value})${cast}`;
+  });
+  const unchanged = await check.run<Answered>(
+    `select ${position} from ${check.input(input)} join ${entity.table} t on ${matching(entity, key)} where ${same.join(' and ')}`,
+  );
+  const harmless = new Set(unchanged.map((found) => rows[found['#']]));
+  refuseAny(missed.filter((row) => !harmless.has(row)).map(({ write }) => skipped(write)));
 }
 
 export async function deleteRows(batch: Batch, logged: boolean): Promise<void> {
@@ -76,13 +90,26 @@ export async function deleteRows(batch: Batch, logged: boolean): Promise<void> {
   const statement = new Statement(batch);
   const input = statement.input(key.map((name) => rows.map((row) => row.stored[name] ?? null)));
   const sql = `delete from ${entity.table} t using ${input} where ${matching(entity, key)}`;
-  await statement.run(logged ? `${withEvents(batch, { sql })} select` : sql);
+  const missed = noteChanged(batch, await runChange(batch, statement, { sql }, logged));
+  refuseAny(missed.map(({ write }) => skipped(write)));
 }
 
-async function refreshAnchors(batch: Batch): Promise<void> {
-  const statement = new Statement(batch);
-  const sql = `select ${position}, ${asCells(anchorColumns(batch.entity))} from ${statement.findStored(batch)}`;
-  for (const stored of await statement.run<Answered<Stored>>(sql)) (batch.rows[stored['#']] as Row).stored = stored;
+/** Gives the rows that the database really changed: a trigger or a row security policy can skip one without an error. */
+function runChange(batch: Batch, statement: Statement, change: Change, logged: boolean): Promise<Stored[]> {
+  const anchors = asCells(anchorColumns(batch.entity));
+  const changed = batch.operator === 'REMOVE' ? 'old_rows' : 'new_rows';
+  return statement.run<Stored>(
+    logged ? `${withEvents(batch, change)} select ${anchors} from ${changed} t` : `${change.sql} returning ${anchors}`,
+  );
+}
+
+/** Keeps each row's new columns, since links and children may point to one that has changed. Gives the rows that were skipped. */
+function noteChanged({ entity, rows }: Batch, changed: readonly Stored[]): Row[] {
+  const key = keyColumns(entity);
+  const idOf = (stored: Stored): string => cellsId(key.map((name) => stored[name] ?? null));
+  const byKey = new Map(changed.map((stored) => [idOf(stored), stored]));
+  for (const row of rows) row.stored = byKey.get(idOf(row.stored)) ?? row.stored;
+  return rows.filter((row) => !byKey.has(idOf(row.stored)));
 }
 
 /** A table without our trigger has its events written by the statement that changes it. */

@@ -50,8 +50,8 @@ export interface Write {
   /** None or one for a to-one; the whole new set for a many-to-many. */
   readonly references: ReadonlyMap<Relation, readonly Reference[]>;
   readonly children: ReadonlyMap<Relation, readonly Write[]>;
-  /** The columns by which a child points to its parent, once that is stored. */
-  readonly parent?: ReadonlyMap<string, Cell>;
+  /** Once a child's parent is stored: the parent's relation to it, and the columns by which it points back. */
+  readonly parent?: { readonly relation: Relation; readonly cells: ReadonlyMap<string, Cell> };
 }
 
 export function toCell(value: BoundValue): Cell {

@@ -1,8 +1,9 @@
 import type { EntityModel, Field, Member } from '../../catalog/model.js';
 import { sqlState } from '../../platform/database/failures.js';
 import { Problem } from '../../platform/errors/problem.js';
-import { batchesOf, Entangled, Refused } from './batch.js';
+import { batchesOf, Entangled, NotBatchable, Refused } from './batch.js';
 import type { Violation } from './constraints.js';
+import { areIndependent } from './independence.js';
 import { missingRow } from './references.js';
 import { AnswerTooLarge, type SavedRows } from './saved-rows.js';
 import { position, Statement, type Answered } from './statement.js';
@@ -13,6 +14,8 @@ export interface Manner {
   /** Goes on past a failure, where the other way stops at the first batch that has one. */
   readonly partial: boolean;
   readonly saved?: SavedRows;
+  /** A new row's foreign key may name one that is added later in its batch. The rows of a file come in no particular order. */
+  readonly forwardKeys?: boolean;
 }
 
 /** A child failed. It may have collided with the child of another operation, which may yet fail itself. */
@@ -25,10 +28,17 @@ export class Writer {
     private readonly manner: Manner,
   ) {}
 
-  /** What failed is undone. */
-  async apply(writes: readonly Write[]): Promise<OperationFailure[]> {
+  /** With `partial`, what failed is undone. Without it, the transaction must be rolled back after a failure. */
+  apply(writes: readonly Write[]): Promise<OperationFailure[]> {
+    const batches = batchesOf(writes).flatMap((batch) =>
+      areIndependent(this.around, batch) ? [batch] : singly(batch),
+    );
+    return this.inTurn(batches);
+  }
+
+  private async inTurn(batches: readonly (readonly Write[])[]): Promise<OperationFailure[]> {
     const failures: OperationFailure[][] = [];
-    for (const batch of batchesOf(writes)) {
+    for (const batch of batches) {
       const failed = await this.settle(batch);
       if (failed.length > 0 && !this.manner.partial) return failed;
       failures.push(failed);
@@ -40,23 +50,33 @@ export class Writer {
   private async settle(writes: readonly Write[]): Promise<OperationFailure[]> {
     const [first] = writes;
     if (!first) return [];
-    const { partial, saved } = this.manner;
+    let known: OperationFailure[];
     try {
-      const rows = await this.around.session.transaction.savepoint(() =>
-        storeBatch(this.around, first, writes, { saved, storeChildren: (children) => this.storeChildren(children) }),
-      );
-      if (rows) saved?.keep(rows);
+      await this.store(first, writes);
       return [];
     } catch (error) {
-      const known = await this.blame(error, first, writes);
-      if (known.length > 0) {
-        const failed = new Set(known.map(({ index }) => index));
-        return partial ? known.concat(await this.settle(writes.filter(({ index }) => !failed.has(index)))) : known;
-      }
+      if (error instanceof NotBatchable) return this.inTurn(singly(writes));
+      known = await this.blame(error, first, writes);
     }
-    const half = Math.ceil(writes.length / 2);
-    const early = await this.settle(writes.slice(0, half));
-    return early.length > 0 && !partial ? early : early.concat(await this.settle(writes.slice(half)));
+    if (known.length === 0) {
+      const half = Math.ceil(writes.length / 2);
+      return this.inTurn([writes.slice(0, half), writes.slice(half)]);
+    }
+    const failed = new Set(known.map(({ index }) => index));
+    if (this.manner.partial) return known.concat(await this.settle(writes.filter(({ index }) => !failed.has(index))));
+    // An earlier write may fail at a later step, and the request must stop at that one.
+    const firstFailed = writes.findIndex(({ index }) => failed.has(index));
+    const earlier = await this.settle(writes.slice(0, Math.max(firstFailed, 0)));
+    return earlier.length > 0 ? earlier : known;
+  }
+
+  private async store(first: Write, writes: readonly Write[]): Promise<void> {
+    const { partial, saved, forwardKeys = false } = this.manner;
+    const steps = { saved, forwardKeys, storeChildren: (children: readonly Write[]) => this.storeChildren(children) };
+    const attempt = (): ReturnType<typeof storeBatch> => storeBatch(this.around, first, writes, steps);
+    // A lone write that fails ends the transaction, so there is nothing to go back to.
+    const rows = await (partial || writes.length > 1 ? this.around.session.transaction.savepoint(attempt) : attempt());
+    if (rows) saved?.keep(rows);
   }
 
   private async storeChildren(children: readonly Write[]): Promise<void> {
@@ -68,7 +88,7 @@ export class Writer {
   private async blame(error: unknown, first: Write, writes: readonly Write[]): Promise<OperationFailure[]> {
     const alone = writes.length === 1;
     if (error instanceof Entangled && !alone) return [];
-    if (error instanceof ChildRefused && this.manner.partial && !alone) return [];
+    if (error instanceof ChildRefused && !alone) return [];
     if (error instanceof Refused) return [...error.failures];
     if (error instanceof Problem && error.status < 500 && !(error instanceof AnswerTooLarge)) {
       return alone ? [failure(first, error.code, error.detail)] : [];
@@ -95,6 +115,10 @@ export class Writer {
     );
     return found.map((row) => writes[row['#']] as Write);
   }
+}
+
+function singly(writes: readonly Write[]): Write[][] {
+  return writes.map((write) => [write]);
 }
 
 function violatedBy(write: Write, { code, message }: Violation, member: Member | undefined): OperationFailure {

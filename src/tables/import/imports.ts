@@ -60,7 +60,10 @@ export class Imports {
       this.settings.import,
     );
 
-    const idempotency = key === undefined ? undefined : { key, request: await fingerprint(request, file.layout) };
+    // The answer holds only counts, so a caller who has lost a role may still see it again.
+    const review = (answer: string): string => answer;
+    const idempotency =
+      key === undefined ? undefined : { key, review, request: await fingerprint(request, file.layout) };
     return this.changes.run({ caller, validateOnly: options.validateOnly, idempotency }, async (transaction) => {
       const { added, updated, unchanged } = await new ImportRun(file, this.storeFor(request, transaction)).run();
       stopIfAbandoned(request);

@@ -1,0 +1,88 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Catalog } from '../../catalog/catalog.js';
+import type { EntityModel, Operator } from '../../catalog/model.js';
+import { Database } from '../../platform/database/database.js';
+
+interface Facts {
+  readonly name: string;
+  readonly oid: number;
+  readonly isView: boolean;
+  readonly hasTriggers: boolean;
+  /** The tables that `ON DELETE` actions change when a row of this one goes, at any depth. */
+  readonly cascadesTo: readonly number[];
+  readonly cascadesToTriggers: boolean;
+  /** For each unique index and exclusion constraint: the columns on which it depends, and whether it just compares them. */
+  readonly uniques: readonly { readonly columns: readonly string[]; readonly plain: boolean }[];
+}
+
+const hasTriggers = (table: string): string =>
+  `exists (select from pg_trigger where tgrelid = ${table} and not tgisinternal and tgname not like 'keelson\\_log\\_%')`;
+
+const factsQuery = `select name, c.oid::int8::float8 as oid, c.relkind = 'v' as "isView", ${hasTriggers('c.oid')} as "hasTriggers",
+    cascades.tables as "cascadesTo", cascades.triggers as "cascadesToTriggers", uniques.list as uniques
+  from unnest($1::text[]) as name
+  join pg_class c on c.oid = to_regclass(name)
+  cross join lateral (
+    with recursive reached (oid) as (
+      select conrelid from pg_constraint where confrelid = c.oid and confdeltype in ('c', 'n', 'd')
+      union
+      select conrelid from reached join pg_constraint on confrelid = reached.oid and confdeltype in ('c', 'n', 'd')
+    )
+    select coalesce(json_agg(oid::int8), '[]') as tables, coalesce(bool_or(${hasTriggers('reached.oid')}), false) as triggers
+    from reached
+  ) cascades
+  cross join lateral (
+    select coalesce(json_agg(json_build_object(
+      'plain', indexprs is null and indpred is null and not indisexclusion,
+      'columns', array(
+        select attname from pg_attribute where attrelid = c.oid and (attnum = any (indkey) or attnum in (
+          select refobjsubid from pg_depend where objid = indexrelid and refobjid = c.oid
+        ))
+      )
+    )), '[]') as list
+    from pg_index where indrelid = c.oid and (indisunique or indisexclusion)
+  ) uniques`;
+
+/** What the database does beyond a statement's own rows. Entities need not declare it, so it is read from there at start. */
+@Injectable()
+export class TableFacts implements OnModuleInit {
+  private facts: ReadonlyMap<string, Facts> = new Map();
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly database: Database,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    const tables = this.catalog.all.flatMap(({ table, relations }) => [
+      table,
+      ...relations.flatMap(({ link }) => (link.kind === 'table' ? link.table : [])),
+    ]);
+    const rows = await this.database.query<Facts>(factsQuery, [[...new Set(tables)]]);
+    this.facts = new Map(rows.map((facts) => [facts.name, facts]));
+  }
+
+  /** Whether a write to one table may change what the other holds. A trigger or a view may reach any table. */
+  mayChange(written: string, operator: Operator, read: string): boolean {
+    const [from, to] = [this.facts.get(written), this.facts.get(read)];
+    if (!from || !to || from.oid === to.oid || from.hasTriggers || from.isView || to.isView) return true;
+    return operator === 'REMOVE' && (from.cascadesToTriggers || from.cascadesTo.includes(to.oid));
+  }
+
+  cascadesToItself({ table }: EntityModel): boolean {
+    const facts = this.facts.get(table);
+    return facts?.cascadesTo.includes(facts.oid) ?? false;
+  }
+
+  /**
+   * One UPDATE checks uniqueness in an order of its own, so a row may get a value that a later write has yet to give up.
+   * `lockRows` notices that for a unique field. These are the columns of the other constraints, for which it cannot.
+   */
+  orderSensitiveColumns({ table, fields }: EntityModel): string[] {
+    const isUniqueField = (name: string | undefined): boolean =>
+      fields.some(({ column, unique, sqlType }) => column === name && unique && sqlType !== 'citext');
+    return (this.facts.get(table)?.uniques ?? [])
+      .filter(({ columns, plain }) => !(plain && columns.length === 1 && isUniqueField(columns[0])))
+      .flatMap(({ columns }) => columns);
+  }
+}
