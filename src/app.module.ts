@@ -4,25 +4,27 @@ import { CatalogModule } from './catalog/catalog.module.js';
 import { DescriptionModule } from './description/description.module.js';
 import { OwnSettingsModule } from './platform/config/own-settings.module.js';
 import type { EntityClass } from './platform/database/database.js';
+import { RepositoriesModule } from './platform/database/repositories.module.js';
 import { PagesModule } from './platform/pages/pages.module.js';
 import { PlatformModule, type Platform } from './platform/platform.module.js';
 import { QueryModule } from './query/query.module.js';
 import { builtInEntities } from './services/entities.js';
 import { ServicesModule } from './services/services.module.js';
 import { TablesModule } from './tables/tables.module.js';
-import type { Domain } from './wiring/domain.js';
+import type { RootParts } from './wiring/root-module.js';
 
 /** The entities that every application has. */
 export const frameworkEntities: readonly EntityClass[] = builtInEntities;
 
 @Module({})
 export class AppModule {
-  static with(platform: Platform, domain: Domain): DynamicModule {
+  static with(platform: Platform, domain: RootParts): DynamicModule {
     return {
       module: AppModule,
       imports: [
         PlatformModule.with(platform),
         OwnSettingsModule.with(domain.exports, platform.settings),
+        ...(domain.hasOwnDataSource ? [] : [RepositoriesModule.with(platform.database.dataSource)]),
         AuthModule,
         CatalogModule,
         QueryModule.with(domain.exports),

@@ -6,6 +6,7 @@ import { loadAppSettings } from '../wiring/app-settings.js';
 import { assembleApp } from '../wiring/assemble-app.js';
 import { Cleanup } from '../wiring/cleanup.js';
 import { migratorFor, reachDatabase } from '../wiring/database-server.js';
+import { replacing, type Replacement } from './replace-providers.js';
 import { TestApp } from './test-app.js';
 import { createDatabaseOn } from './test-database.js';
 
@@ -14,6 +15,8 @@ export interface TestAppOptions {
   readonly domain?: readonly unknown[];
   /** Stronger than config/default.yaml and config/test.yaml. */
   readonly settings?: SettingsOverrides;
+  /** Providers to use in place of those with the same tokens, such as `{ provide: Mailer, useValue: fake }`. */
+  readonly replace?: readonly Replacement[];
   /** Statements that run after the migrations and before the application starts. */
   readonly sql?: string;
 }
@@ -44,9 +47,10 @@ export async function startTestApp(options: TestAppOptions = {}): Promise<TestAp
     const settings = { ...loaded, database: { ...loaded.database, url } };
 
     await migratorFor(url, settings, log).up();
-    const { sql, domain } = options;
+    const { sql, domain, replace } = options;
+    const createNest = replace && replacing(replace);
     if (sql) await withConnection(url, (client) => client.query(sql));
-    const app = await assembleApp({ settings, log, databaseServer: { url }, domain }, cleanup);
+    const app = await assembleApp({ settings, log, databaseServer: { url }, domain, createNest }, cleanup);
     return new TestApp(app, await app.listen());
   });
 }

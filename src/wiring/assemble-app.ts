@@ -1,7 +1,8 @@
 import 'reflect-metadata';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { DynamicModule, LoggerService, NestApplicationOptions } from '@nestjs/common';
 import { ModulesContainer, NestFactory } from '@nestjs/core';
-import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyAdapter, NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AppModule, frameworkEntities } from '../app.module.js';
 import { Gate } from '../auth/gate/gate.js';
 import { installGate } from '../auth/gate/install-gate.js';
@@ -22,6 +23,7 @@ import type { DatabaseServer } from './database-server.js';
 import { discoverDomain } from './discover-domain.js';
 import { sortDomain } from './domain.js';
 import { openReaders } from './open-readers.js';
+import { chooseRootParts, warnOfSecondInstances } from './root-module.js';
 
 export interface App {
   readonly settings: Settings;
@@ -36,19 +38,29 @@ export interface App {
   close(): Promise<void>;
 }
 
+export type CreateNest = (
+  root: DynamicModule,
+  adapter: FastifyAdapter,
+  options: NestApplicationOptions & { logger: LoggerService },
+) => Promise<NestFastifyApplication>;
+
+const createWithFactory: CreateNest = (root, adapter, options) => NestFactory.create(root, adapter, options);
+
 export interface AppParts {
   readonly settings: Settings;
   readonly log: Log;
   /** Already migrated. */
   readonly databaseServer: App['databaseServer'];
   readonly domain?: readonly unknown[];
+  /** In place of `NestFactory.create`, for a test that replaces providers. */
+  readonly createNest?: CreateNest;
 }
 
 export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<App> {
-  const { log, databaseServer } = parts;
+  const { log, databaseServer, createNest = createWithFactory } = parts;
   const { url } = databaseServer;
   const settings = await withPoolerDetected(parts.settings, url);
-  const domain = sortDomain(parts.domain ?? (await discoverDomain()));
+  const domain = await chooseRootParts(sortDomain(parts.domain ?? (await discoverDomain())));
   const translator = new Translator(settings);
   const problems = new ProblemFilter(translator);
   const adapter = createHttpAdapter(settings, log, problems);
@@ -63,14 +75,11 @@ export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<Ap
   const metrics = new Metrics(server, database, readers);
   const root = AppModule.with({ settings, log, translator, database, readers, metrics }, domain);
   await installGate(server, settings, () => gate);
-  const nest = await NestFactory.create<NestFastifyApplication>(root, adapter, {
-    logger: nestLog(log),
-    bodyParser: false,
-    abortOnError: false,
-  });
+  const nest = await createNest(root, adapter, { logger: nestLog(log), bodyParser: false, abortOnError: false });
   cleanup.add(() => nest.close());
   const gate = nest.get(Gate);
   applyControllerAccess(nest.get(ModulesContainer));
+  warnOfSecondInstances(domain, nest.get(ModulesContainer), log);
   await nest.useGlobalFilters(problems).init();
   await server.ready();
   // Before Nest closes, since it destroys its providers while requests are still running.

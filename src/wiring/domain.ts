@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { CONTROLLER_WATERMARK, INJECTABLE_WATERMARK, MODULE_METADATA } from '@nestjs/common/constants.js';
 import { getMetadataArgsStorage } from 'typeorm';
+import { isDynamicModule, type ModuleDefinition } from './module-graph.js';
 
 /** The application's own parts, sorted by what they are. */
 export interface Domain {
@@ -8,7 +9,7 @@ export interface Domain {
   readonly entities: readonly Type<object>[];
   readonly providers: readonly Type[];
   readonly controllers: readonly Type[];
-  readonly modules: readonly Type[];
+  readonly modules: readonly ModuleDefinition[];
 }
 
 export function sortDomain(exports: readonly unknown[]): Domain {
@@ -30,6 +31,6 @@ export function sortDomain(exports: readonly unknown[]): Domain {
     entities: classes.filter((type) => getMetadataArgsStorage().tables.some((table) => table.target === type)),
     providers: marked(INJECTABLE_WATERMARK).filter((type) => !listed.has(type)),
     controllers: marked(CONTROLLER_WATERMARK).filter((type) => !listed.has(type)),
-    modules,
+    modules: [...modules, ...distinct.filter(isDynamicModule)],
   };
 }

@@ -34,10 +34,15 @@ export class Gate {
 
     const { config, url } = request.routeOptions;
     const { access } = config;
-    if (access === 'public') return done(url?.startsWith('/auth/') ? this.crossOriginRefusal(request) : undefined);
+    if (access === 'public') {
+      const checksOrigin = config.refusesOtherOrigins ?? url?.startsWith('/auth/');
+      return done(checksOrigin ? this.crossOriginRefusal(request) : undefined);
+    }
 
     const admit = (login: Login): void => {
       request.login = login;
+      // Nest's guards and decorators look for the caller here.
+      Object.assign(request, { user: login.caller });
       done(refusalOf(login.caller, access, request.method));
     };
     const { authorization } = request.headers;

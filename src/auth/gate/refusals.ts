@@ -1,8 +1,7 @@
 import { message, Problem } from '../../platform/errors/problem.js';
 import type { RouteRequirement } from '../../platform/http/access.js';
+import { realm } from '../../platform/http/realm.js';
 import type { Caller } from '../caller.js';
-
-export const realm = 'realm="keelson"';
 
 export function isReading(method: string): boolean {
   return method === 'GET' || method === 'HEAD';

@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
+import { realm } from '../../platform/http/realm.js';
 import { toProblem } from '../../platform/http/to-problem.js';
-import { realm } from '../gate/refusals.js';
 import { OAuthError } from './oauth-error.js';
 
 /** Under /oauth every error has the OAuth body, whatever raised it. */

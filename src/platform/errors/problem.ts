@@ -10,6 +10,7 @@ export const problemStatuses = {
   'query.timeout': 400,
   validation: 400,
   'import.invalid': 400,
+  refused: 400,
   unauthorized: 401,
   forbidden: 403,
   notFound: 404,
@@ -49,6 +50,8 @@ export interface FieldError {
 }
 
 export interface ProblemDetails {
+  /** In place of the code's usual one. */
+  readonly status?: number;
   readonly position?: Position;
   readonly suggestion?: string;
   readonly errors?: readonly FieldError[];
@@ -69,6 +72,6 @@ export class Problem extends Error {
   }
 
   get status(): number {
-    return problemStatuses[this.code];
+    return this.details.status ?? problemStatuses[this.code];
   }
 }

@@ -19,13 +19,15 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** A route that declares nothing needs a login. */
     access?: 'public' | RouteRequirement;
+    /** On a public route: a changing request from a page of an untrusted origin is refused. */
+    refusesOtherOrigins?: boolean;
   }
 }
 
 const declarationsKey = Symbol('access declarations');
 const declaringClassKey = Symbol('declaring class');
 
-/** Opens a route to anonymous callers. The test that lists every route must name it too. */
+/** Opens a route to anonymous callers. */
 export function Public(): RouteDecorator {
   return declareAccess('public');
 }

@@ -1,0 +1,2 @@
+/** What every `WWW-Authenticate` header names. */
+export const realm = 'realm="keelson"';
