@@ -18,7 +18,11 @@ export function buildField(column: ColumnMetadata, rules: MemberRules): Field {
     type: declared.asNumber && stored.type === 'bigint' ? 'integer' : stored.type,
     nullable: column.isNullable,
     unique: isUnique(column),
-    hasDefault: column.isGenerated || column.generatedType !== undefined || (column.default ?? null) !== null,
+    hasDefault:
+      declared.filledByDatabase === true ||
+      column.isGenerated ||
+      column.generatedType !== undefined ||
+      (column.default ?? null) !== null,
     managed,
     immutable: !column.isUpdate || undefined,
     length: Number(column.length) || undefined,
@@ -40,6 +44,7 @@ export function buildRelation(relation: RelationMetadata, target: EntityModel, r
     target,
     many,
     nullable: link.kind === 'outgoing' ? relation.joinColumns.some((column) => column.isNullable) : !many,
+    hasDefault: declaredFor(relation).filledByDatabase === true,
     link,
     inverse: inverse && memberName(inverse),
     ...rules.ofRelation(relation),

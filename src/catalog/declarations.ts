@@ -24,6 +24,7 @@ export interface MemberDeclaration {
   readonly access?: readonly MemberAccess[];
   readonly check?: ZodType;
   readonly asNumber?: boolean;
+  readonly filledByDatabase?: boolean;
 }
 
 /** What the decorators said about a class. */

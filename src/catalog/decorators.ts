@@ -40,6 +40,11 @@ export function AsNumber(): PropertyDecorator {
   return declareMember({ asNumber: true });
 }
 
+/** A trigger, or a default that the entity does not state, fills this column or foreign key, so an ADD may leave it out. */
+export function FilledByDatabase(): PropertyDecorator {
+  return declareMember({ filledByDatabase: true });
+}
+
 function declareMember(declared: MemberDeclaration): PropertyDecorator {
   return (prototype, property) => {
     const { members } = ownDeclaration(prototype.constructor);

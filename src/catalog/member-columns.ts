@@ -8,6 +8,6 @@ export function columnsOf(member: Member): string[] {
 
 export function isRequired(entity: EntityModel, member: Member): boolean {
   const hasDefault = (name: string): boolean =>
-    entity.fields.some((field) => field.column === name && field.hasDefault);
+    [...entity.members.values()].some((other) => other.hasDefault && columnsOf(other).includes(name));
   return !member.nullable && !columnsOf(member).every(hasDefault);
 }

@@ -45,6 +45,9 @@ function* declarationMistakes(type: MappedClass, { columns, relations, embeddeds
     if (declared.asNumber && column && !['integer', 'bigint'].includes(columnType(column).type)) {
       yield `${place}: @AsNumber is for bigint columns.`;
     }
+    if (declared.filledByDatabase && relations.some((relation) => isIt(relation) && !relation.isWithJoinColumn)) {
+      yield `${place}: @FilledByDatabase is for columns, and for relations that hold the foreign key.`;
+    }
     for (const access of declared.access ?? []) yield* accessMistakes(place, access);
   }
 }

@@ -45,6 +45,8 @@ export interface MemberRule {
 
 interface MemberBase extends MemberRule {
   readonly name: string;
+  /** The database fills its columns when an insert leaves them out. */
+  readonly hasDefault: boolean;
 }
 
 export interface Field extends MemberBase, ValueType {
@@ -57,8 +59,6 @@ export interface Field extends MemberBase, ValueType {
   readonly nullable: boolean;
   /** This field alone identifies a row. */
   readonly unique: boolean;
-  /** The database fills it when an insert leaves it out. */
-  readonly hasDefault: boolean;
   /** What sets it, when the caller does not. */
   readonly managed?: 'generated' | 'version' | 'updatedAt';
   /** It may be given when the row is added, and never changed. */

@@ -219,7 +219,9 @@ test('handles a composite key, names that are keywords, and an empty table', asy
   await column(page, 2).click();
   await field(page, 'Group').fill('["x", "y"]');
   await save(page);
-  expect(await site.app.sql('select * from orders')).toEqual([{ from: 'a/b?c#d', limit: 3, group: ['x', 'y'] }]);
+  expect(await site.app.sql('select * from orders')).toEqual([
+    { from: 'a/b?c#d', limit: 3, group: ['x', 'y'], receipt: 'R3', port_id: 1 },
+  ]);
   await column(page, 2).click();
   await button(page, 'History').click();
   await expectTexts(page.locator('.timeline strong'), ['Changed by admin', 'Added by admin']);

@@ -10,7 +10,7 @@ import {
   VersionColumn,
   type Relation,
 } from 'typeorm';
-import { Access, FieldAccess, ROLE_POWER_USER, ROLE_USER } from '../../../src/catalog/index.js';
+import { Access, FieldAccess, FilledByDatabase, ROLE_POWER_USER, ROLE_USER } from '../../../src/catalog/index.js';
 import type { StartOptions } from '../../support/harness.js';
 
 const access = Access({ read: [ROLE_USER], write: [ROLE_POWER_USER] });
@@ -59,6 +59,8 @@ class Order {
   @PrimaryColumn('text') from!: string;
   @PrimaryColumn('integer') limit!: number;
   @Column('text', { array: true, nullable: true }) group!: string[] | null;
+  @Column('text') @FilledByDatabase() receipt!: string;
+  @ManyToOne(() => Port, { nullable: false }) @FilledByDatabase() port!: Relation<Port>;
 }
 
 export const markup = '<img src=x onerror=alert(1)>';
@@ -78,7 +80,11 @@ export const fleet: StartOptions = {
     create table ship_cargoes (
       ship_id int references ships on delete cascade, cargo_id int references cargoes, primary key (ship_id, cargo_id)
     );
-    create table orders ("from" text, "limit" int, "group" text[], primary key ("from", "limit"));
+    create table orders ("from" text, "limit" int, "group" text[], primary key ("from", "limit"),
+      receipt text not null, port_id int not null references ports);
+    create function fill_order() returns trigger language plpgsql as $$
+      begin new.receipt := 'R' || new."limit"; new.port_id := 1; return new; end $$;
+    create trigger fill before insert on orders for each row execute function fill_order();
 
     insert into ports (name) values ('Bergen'), ('Kiel'), ('Riga'), ('${markup}');
     insert into cargoes (name) values ('grain'), ('salt'), ('timber');
