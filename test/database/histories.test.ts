@@ -1,6 +1,8 @@
 import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { readHistories } from '../../src/platform/database/migrations/histories.js';
 import { Migrator } from '../../src/platform/database/migrations/migrator.js';
+import { packageRoot } from '../../src/platform/package-root.js';
 import { createTestDatabase, runSql, type TestDatabase } from '../support/database.js';
 import { scratchFolder } from '../support/server-process.js';
 
@@ -88,6 +90,13 @@ test('a package that serves its own example keeps that database when an applicat
   expect(await migrator(installed).up()).toEqual([LOGINS, EXAMPLE]);
   expect(await migrator().up()).toEqual([OWN]);
   expect((await migrator().status())[0]).toMatchObject({ name: EXAMPLE, state: 'missing' });
+});
+
+test("every migration here that makes or changes a keelson_ table is in Keelson's history", () => {
+  const unmarked = readHistories({ folder: join(packageRoot, 'migrations') }).filter(
+    ({ history, up }) => history === 'application' && /^(create|alter) table keelson_/im.test(up),
+  );
+  expect(unmarked.map(({ name }) => name)).toEqual([]);
 });
 
 test('an older instance starts on a newer ledger', async () => {
