@@ -18,7 +18,7 @@ export default {
   // Transpiles only; `npm run check` checks the types.
   transform: { '\\.tsx?$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.jest.json' }] },
   globalSetup: '<rootDir>/test/support/start-postgres.js',
-  globalTeardown: '<rootDir>/test/support/stop-postgres.js',
+  globalTeardown: '<rootDir>/scripts/jest-teardown.js',
   testTimeout: 120_000,
   // Each worker opens dozens of connections to the one server.
   maxWorkers: Math.min(availableParallelism(), 4),

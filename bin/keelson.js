@@ -3,4 +3,5 @@ import module from 'node:module';
 
 // Node 22 and later keep compiled code between starts.
 module.enableCompileCache?.();
-await import('../dist/main.js');
+const { runCommandLine } = await import('../dist/cli/run-command-line.js');
+await runCommandLine({ servesByDefault: false });

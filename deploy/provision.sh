@@ -8,7 +8,7 @@ export DEBIAN_FRONTEND=noninteractive PATH=/usr/local/bin:$PATH
 cd /
 
 install_packages() {
-  local packages=(ca-certificates curl libatomic1 npm openssl postgresql rsync)
+  local packages=(ca-certificates curl git libatomic1 npm openssl postgresql rsync)
   if ! dpkg --status "${packages[@]}" &>/dev/null; then
     apt-get update
     apt-get install --yes --no-install-recommends "${packages[@]}"
@@ -54,7 +54,10 @@ build_application() {
 }
 
 start_service() {
-  install --mode 644 "$app/deploy/keelson.service" /etc/systemd/system/
+  local unit=$app/deploy/keelson.service
+  # An application that depends on Keelson uses the package's unit, unless it has its own.
+  [[ -e $unit ]] || unit=$app/node_modules/keelson/deploy/keelson.service
+  install --mode 644 "$unit" /etc/systemd/system/
   systemctl enable keelson
   if [[ ! -d /run/systemd/system ]]; then
     echo 'systemd is not running here: the service will start at the next boot.'

@@ -4,6 +4,7 @@ import { filesUnder, readIfPresent } from './files.js';
 import { ensureInstalled } from './install.js';
 import { exclusively } from './lock.js';
 import { runNode, runTool, toStderr } from './processes.js';
+import { packageFile } from './roots.js';
 
 const targets = [
   {
@@ -11,7 +12,7 @@ const targets = [
     project: 'tsconfig.json',
     inputs: ['src', 'tsconfig.json', 'package-lock.json'],
     output: 'dist/main.js',
-    build: () => runNode(['scripts/transpile.js'], { stdio: toStderr }),
+    build: () => runNode([packageFile('scripts/transpile.js')], { stdio: toStderr }),
   },
   {
     name: 'console',

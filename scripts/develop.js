@@ -6,8 +6,9 @@ import { ensureBuilt } from './build.js';
 import { filesUnder } from './files.js';
 import { ensureInstalled } from './install.js';
 import { CommandFailed } from './processes.js';
+import { packageFile } from './roots.js';
 
-const watched = ['src', 'web', 'config', 'locales', 'migrations', 'package-lock.json', 'tsconfig.json'];
+const watched = ['src', 'web', 'config', 'locales', 'migrations', 'package.json', 'package-lock.json', 'tsconfig.json'];
 
 /** Polled, since file events do not cross into a virtual machine's or a container's shared folder. */
 function snapshot() {
@@ -18,7 +19,7 @@ function snapshot() {
 }
 
 function startServer(args) {
-  const child = spawn(process.execPath, ['bin/keelson.js', 'serve', ...args], { stdio: 'inherit' });
+  const child = spawn(process.execPath, [packageFile('bin/keelson.js'), 'serve', ...args], { stdio: 'inherit' });
   const exited = once(child, 'exit').then(([code]) => code && console.error('Waiting for a change...'));
   return {
     stop() {

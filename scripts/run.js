@@ -1,20 +1,25 @@
 // Behind every npm script: installs and builds what is missing or stale, then does the job.
+// An application's scripts/run.js hands over to this file, and the jobs then work on that application.
 // It runs before any package is installed, so it and its modules use only Node's own.
-import { existsSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { buildPackage, ensureBuilt } from './build.js';
+import { check } from './check.js';
 import { develop } from './develop.js';
-import { ensureInstalled, isInstalled } from './install.js';
-import { CommandFailed, runNode, runTool } from './processes.js';
+import { ensureInstalled, isInstalled, pruneForProduction } from './install.js';
+import { CommandFailed, runNode } from './processes.js';
+import { projectRoot } from './roots.js';
 
 const [job, ...args] = process.argv.slice(2);
 
 /** In this very process, so that signals need no passing on. */
 async function keelson(...commandLine) {
-  await ensureBuilt();
-  await ensureInstalled({ tools: false });
+  await ensureRunnable();
   process.argv.splice(2, Infinity, ...commandLine);
   await import('../bin/keelson.js');
+}
+
+async function ensureRunnable() {
+  await ensureInstalled({ tools: false });
+  await ensureBuilt();
 }
 
 async function ensureEverything() {
@@ -34,30 +39,19 @@ async function jest(...options) {
   });
 }
 
-async function check() {
-  await ensureEverything();
-  await runTool('prettier', ['--check', '--log-level', 'warn', '.']);
-  await runTool('eslint', ['--max-warnings', '0', '.']);
-  // The benchmark imports the built application, so it needs the declarations beside that.
-  await runTool('tsc', ['--emitDeclarationOnly']);
-  for (const project of ['web', 'bench'].filter((folder) => existsSync(`${folder}/tsconfig.json`))) {
-    await runTool('tsc', ['--noEmit', '--project', project]);
-  }
-  console.log('Format, lint and types are in order.');
-}
-
 const jobs = {
   start: () => keelson('serve', ...args),
   keelson: () => keelson(...args),
   dev: () => develop(args),
-  build: ensureBuilt,
+  build: ensureRunnable,
+  'build:production': () => ensureRunnable().then(pruneForProduction),
   // npm runs this before it packs, for an install from git, and after any install in the checkout, ours included.
   prepare: () => !process.env.KEELSON_INSTALLING && isInstalled({ tools: true }) && buildPackage(),
   prepack: () => ensureInstalled({ tools: true }),
   test: () => jest(),
   'test:browser': () => jest('--config=test/jest.browser.config.js', '--runInBand'),
   'test:system': () => jest('--config=test/jest.system.config.js', '--runInBand'),
-  check,
+  check: () => ensureEverything().then(check),
   bench: () => ensureEverything().then(() => runNode(['bench/main.js', ...args])),
 };
 
@@ -71,7 +65,7 @@ if (major < 20 || (major === 20 && minor < 19))
   refuse(`Node 20.19 or later is needed, and this is ${process.version}.`);
 if (!Object.hasOwn(jobs, job)) refuse(`Usage: node scripts/run.js ${Object.keys(jobs).join(' | ')}`);
 
-process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+process.chdir(projectRoot);
 try {
   await jobs[job]();
 } catch (error) {

@@ -1,9 +1,4 @@
-import { createProgram } from './cli/program.js';
-import { StartupError } from './platform/errors/startup-error.js';
+// What `nest start` and `node dist/main.js` run, and what an application imports as `keelson/main`.
+import { runCommandLine } from './cli/run-command-line.js';
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  console.error(error instanceof StartupError ? error.message : error);
-  process.exitCode = 1;
-}
+await runCommandLine({ servesByDefault: true });

@@ -9,7 +9,7 @@ import { Project, type Outcome } from '../generator/project.js';
 import { deleteExample, dropExampleTables, examplePaths, refuseIfExampleIsUsed } from '../generator/remove-example.js';
 import { describeEntities } from '../generator/schema/entity-metadata.js';
 import { StartupError } from '../platform/errors/startup-error.js';
-import { packageRoot } from '../platform/package-root.js';
+import { applicationRoot } from '../platform/package-root.js';
 import { builtInEntities } from '../services/entities.js';
 import { loadAppSettings } from '../wiring/app-settings.js';
 import { discoverDomain } from '../wiring/discover-domain.js';
@@ -40,11 +40,11 @@ export async function runGenerator(
 }
 
 function checkout(): Project {
-  const project = new Project(packageRoot);
+  const project = new Project(applicationRoot);
   if (project.has('src/main.ts') && project.has('scripts/run.js')) return project;
   throw new StartupError(
     '"generate" writes source files, so it runs only in a checkout of the application, not in an installed package ' +
-      'or a built image. Clone the repository, and run "npm run keelson -- generate …" there.',
+      'or a built image. Make an application with "keelson create", and run "npm run keelson -- generate …" there.',
   );
 }
 

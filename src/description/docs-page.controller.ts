@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { extname, join } from 'node:path';
+import { extname } from 'node:path';
 import { Controller, Get, NotFoundException, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { packageRoot } from '../platform/package-root.js';
+import { overridableFile } from '../platform/package-root.js';
 
-const ours = (name: string): string => join(packageRoot, 'web', 'api-docs', name);
+const ours = (name: string): string => overridableFile('web', 'api-docs', name);
 const swaggerUi = (name: string): string => createRequire(import.meta.url).resolve(`swagger-ui-dist/${name}`);
 
 const assets = new Map([

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { readHistories, type Migration, type MigrationFolders } from '../platform/database/migrations/histories.js';
 import { StartupError } from '../platform/errors/startup-error.js';
 import { packageRoot } from '../platform/package-root.js';
+import { builtInEntities } from '../services/entities.js';
 import { nextStamp } from './migration/migration-text.js';
 import { wordsOf } from './names.js';
 
@@ -20,6 +21,7 @@ export interface Outcome {
 }
 
 export const domainFolder = 'src/domain';
+export const packageName = 'keelson';
 
 /** A checkout of the application: the files that the generator reads and adds to. */
 export class Project {
@@ -49,16 +51,15 @@ export class Project {
     return `${domainFolder}/${wordsOf(name).join('-')}.entity.ts`;
   }
 
-  /** The file that exports the class of an entity. */
+  /** The file that exports the class of an entity, or `keelson` for one of the package's. */
   entityPath(name: string): string {
+    if (builtInEntities.some((entity) => entity.name === name)) return packageName;
     this.classFiles ??= new Map(
-      ['src/services', domainFolder]
-        .flatMap((folder) => this.filesUnder(folder, '.ts'))
-        .flatMap((path) => {
-          const text = this.read(path);
-          const classes = /@\w*Entity\(/.test(text) ? [...text.matchAll(/\bexport class ([^\s{<]+)/g)] : [];
-          return classes.map(([, className = '']) => [className, path] as const);
-        }),
+      this.filesUnder(domainFolder, '.ts').flatMap((path) => {
+        const text = this.read(path);
+        const classes = /@\w*Entity\(/.test(text) ? [...text.matchAll(/\bexport class ([^\s{<]+)/g)] : [];
+        return classes.map(([, className = '']) => [className, path] as const);
+      }),
     );
     const path = this.classFiles.get(name);
     if (!path) throw new StartupError(`No file under ${domainFolder} has "export class ${name}" to import it from.`);

@@ -72,7 +72,7 @@ test("in a migrated database, Keelson's tables are passed over and may be referr
   const { texts, members, warnings } = await generate(['notes', 'user', 'users']);
   expect(Object.keys(texts)).toEqual(['note', 'user-record']);
   expect(members('note')).toBe('id author users');
-  expect(texts.note).toContain('../services/users/user.entity.js');
+  expect(texts.note).toMatch(/^import \{.* User \} from .keelson.;$/m);
   expect(warnings).toEqual([expect.stringContaining('users: it is already mapped by User')]);
   expect(Object.keys((await generate()).texts).filter((name) => /keelson|oauth|login|authorit/.test(name))).toEqual([]);
 });

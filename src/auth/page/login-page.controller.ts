@@ -1,11 +1,10 @@
 import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { Controller, Get, NotFoundException, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { message } from '../../platform/errors/problem.js';
 import { Public } from '../../platform/http/access.js';
 import { Translator } from '../../platform/i18n/translator.js';
-import { packageRoot } from '../../platform/package-root.js';
+import { overridableFile } from '../../platform/package-root.js';
 import { ReturnAddress } from '../browser/return-address.js';
 import { Site, textIn } from '../site.js';
 import { LoginPage, type Notice } from './login-page.js';
@@ -40,7 +39,7 @@ export class LoginPageController {
   async asset(@Param('name') name: string, @Res() reply: FastifyReply): Promise<void> {
     const type = assetTypes.get(name);
     if (type === undefined) throw new NotFoundException();
-    const content = await readFile(join(packageRoot, 'web', 'login', name));
+    const content = await readFile(overridableFile('web', 'login', name));
     await reply.type(type).header('cache-control', 'max-age=300').send(content);
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageRoot } from '../../platform/package-root.js';
+import { applicationRoot } from '../../platform/package-root.js';
 import type { CallerView } from '../caller-view.js';
 import { accountRoutes } from './account-routes.js';
 import { Components } from './components.js';
@@ -28,8 +28,11 @@ export function openApiDocument(view: CallerView, basePath: string): object {
 }
 
 function nameAndVersion(): { title: string; version: string } {
-  const manifest = readFileSync(join(packageRoot, 'package.json'), 'utf8');
-  const { name, version } = JSON.parse(manifest) as { name: string; version: string };
+  const manifest = readFileSync(join(applicationRoot, 'package.json'), 'utf8');
+  const { name = 'application', version = '0.0.0' } = JSON.parse(manifest.trim()) as {
+    name?: string;
+    version?: string;
+  };
   return { title: name, version };
 }
 

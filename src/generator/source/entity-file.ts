@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { NewFile } from '../project.js';
+import { packageName, type NewFile } from '../project.js';
 import type { Named } from '../schema/model.js';
 import { Code, decorator, decoratorText } from './decorators.js';
 import type { Property } from './properties.js';
@@ -29,6 +29,7 @@ export function entityFile(entity: EntitySource, pathOf: (entityName: string) =>
     ...new Set([...classDecorators, ...properties.flatMap((property) => property.decorators)].map((item) => item.name)),
   ];
   const targets = [...new Set(properties.flatMap(({ target }) => target ?? []))];
+  const builtIn = targets.filter((target) => pathOf(target) === packageName);
   const specifier = (file: string): string =>
     posix
       .relative(posix.dirname(path), file)
@@ -38,14 +39,11 @@ export function entityFile(entity: EntitySource, pathOf: (entityName: string) =>
     `import { ${names.join(', ')} } from ${JSON.stringify(from)};`;
   const fromTypeorm = used.filter((item) => !ownDecorators.includes(item)).sort();
   const imports = [
+    importOf([...used.filter((item) => ownDecorators.includes(item)), 'ROLE_ADMIN', ...builtIn].sort(), packageName),
     importOf(targets.length > 0 ? [...fromTypeorm, 'type Relation'] : fromTypeorm, 'typeorm'),
     ...(used.includes('Validate') ? [importOf(['z'], 'zod')] : []),
-    importOf(
-      [...used.filter((item) => ownDecorators.includes(item)), 'ROLE_ADMIN'].sort(),
-      specifier('src/catalog/index.ts'),
-    ),
     ...targets
-      .filter((target) => target !== name)
+      .filter((target) => target !== name && !builtIn.includes(target))
       .map((target) => ({ target, from: specifier(pathOf(target)) }))
       .sort((a, b) => (a.from < b.from ? -1 : 1))
       .map(({ target, from }) => importOf([target], from)),

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import { applicationRoot, isDependency, packageRoot } from '../package-root.js';
 
 const types: Readonly<Record<string, string>> = {
   '.html': 'text/html; charset=utf-8',
@@ -22,6 +23,8 @@ export class BuiltFile {
   constructor(
     readonly type: string,
     readonly content: Buffer,
+    /** Its name holds a hash of its content, so a browser may keep it for ever. */
+    readonly isImmutable = false,
   ) {
     // Weak, since the compressed form shares it.
     this.etag = `W/"${createHash('sha256').update(content).digest('base64url')}"`;
@@ -33,16 +36,23 @@ export class BuiltFile {
 }
 
 /**
- * What Vite built, by its path in a URL. It is all read at start: no request names a file on disk, and a later build
- * cannot mix into the running one.
+ * The console's files by their path in a URL: what Vite built, and over that an application's web/index.html and
+ * web/console/. It is all read at start: no request names a file on disk, and a later build cannot mix into the
+ * running one.
  */
-export function readBuiltFiles(folder: string): ReadonlyMap<string, BuiltFile> {
-  if (!existsSync(join(folder, 'index.html'))) return new Map();
-  const paths = ['index.html', ...readdirSync(join(folder, 'console')).map((name) => `console/${name}`)];
-  return new Map(
-    paths.map((path) => {
+export function readBuiltFiles(): ReadonlyMap<string, BuiltFile> {
+  return new Map([
+    ...readFolder(join(packageRoot, 'dist', 'web'), true),
+    ...(isDependency ? readFolder(join(applicationRoot, 'web'), false) : []),
+  ]);
+}
+
+function readFolder(folder: string, namesAreHashed: boolean): [string, BuiltFile][] {
+  const assets = existsSync(join(folder, 'console')) ? readdirSync(join(folder, 'console')) : [];
+  return ['index.html', ...assets.map((name) => `console/${name}`)]
+    .filter((path) => statSync(join(folder, path), { throwIfNoEntry: false })?.isFile())
+    .map((path) => {
       const type = types[extname(path)] ?? 'application/octet-stream';
-      return [path, new BuiltFile(type, readFileSync(join(folder, path)))];
-    }),
-  );
+      return [path, new BuiltFile(type, readFileSync(join(folder, path)), namesAreHashed && path !== 'index.html')];
+    });
 }

@@ -1,20 +1,17 @@
-import { join } from 'node:path';
 import { Controller, Get, NotFoundException, Param, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { message, Problem } from '../errors/problem.js';
 import { Allow } from '../http/access.js';
 import { Translator } from '../i18n/translator.js';
-import { packageRoot } from '../package-root.js';
 import { BuiltFile, readBuiltFiles } from './built-files.js';
 
 const revalidated = 'private, no-cache';
-/** An asset's name holds a hash of its content. */
 const immutable = 'private, max-age=31536000, immutable';
 
 @Allow({ scope: 'read' })
 @Controller()
 export class PagesController {
-  private readonly files = readBuiltFiles(join(packageRoot, 'dist', 'web'));
+  private readonly files = readBuiltFiles();
 
   constructor(private readonly translator: Translator) {}
 
@@ -38,7 +35,7 @@ export class PagesController {
   asset(@Param('name') name: string, @Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const file = this.files.get(`console/${name}`);
     if (!file) throw new NotFoundException();
-    return send(file, immutable, request, reply);
+    return send(file, file.isImmutable ? immutable : revalidated, request, reply);
   }
 }
 
