@@ -4,6 +4,8 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const tests = ['**/*.spec.ts', '**/*.test.ts'];
+
 export default defineConfig(
   { ignores: ['dist', '.data', 'coverage'] },
   js.configs.recommended,
@@ -17,9 +19,10 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
+    ignores: tests,
     extends: [typescript.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: process.cwd() } },
   },
   { files: ['web/**'], languageOptions: { globals: globals.browser } },
-  { files: ['test/**'], languageOptions: { globals: globals.jest } },
+  { files: ['test/**', ...tests], languageOptions: { globals: globals.jest } },
 );

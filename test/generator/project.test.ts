@@ -110,7 +110,7 @@ test('entities of an existing database and of every type agree with the migratio
 
 test('what was written is formatted, lint-clean and well typed', async () => {
   const { compilerOptions } = JSON.parse(project.read('tsconfig.json'));
-  write('tsconfig.json', JSON.stringify({ compilerOptions, include: ['src/domain'] }));
+  write('tsconfig.json', JSON.stringify({ compilerOptions, include: ['src/domain', 'src/**/*.d.ts'] }));
   const checks = [
     node(['node_modules/prettier/bin/prettier.cjs', '--check', 'src/domain']),
     node(['node_modules/eslint/bin/eslint.js', '--max-warnings', '0', 'src/domain']),

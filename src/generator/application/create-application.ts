@@ -1,6 +1,7 @@
-import { resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
+import { readHistories } from '../../platform/database/migrations/histories.js';
 import { cloneContents } from './clone-contents.js';
-import { requireEmptyFolder, writeFiles } from './files.js';
+import { requireEmptyFolder, writeFiles, type ApplicationFile } from './files.js';
 import { keelsonDependency } from './keelson-dependency.js';
 import { applicationName, manifestText } from './manifest.js';
 import { commonFiles, emptyContents, exampleContents, type Contents } from './starter.js';
@@ -26,7 +27,18 @@ export function createApplication(folder: string, base: string, options: CreateO
     ...keelson.files,
   ];
   writeFiles(folder, files);
-  return { ...contents, files, dependencies };
+  const warnings = [...contents.warnings, ...packedMigrationWarnings(keelson.packedFolder, files)];
+  return { ...contents, files, dependencies, warnings };
+}
+
+/** A package brings its migrations to every application, also those that the owner of a clone has added. */
+function packedMigrationWarnings(packedFolder: string | undefined, files: readonly ApplicationFile[]): string[] {
+  if (packedFolder === undefined) return [];
+  const folder = join(packedFolder, 'migrations');
+  return readHistories({ folder })
+    .filter(({ history, path }) => history === 'application' && dirname(path) !== join(folder, 'example'))
+    .filter(({ name }) => !files.some(({ path }) => basename(path, '.sql') === name))
+    .map(({ path }) => `${path} was packed with Keelson, so it will run in the new application too.`);
 }
 
 function contentsFor({ clone, example }: CreateOptions, base: string): Contents {

@@ -13,6 +13,8 @@ export interface KeelsonDependency {
   readonly spec: string;
   /** The tarball that the spec names, if it names one. */
   readonly files: readonly ApplicationFile[];
+  /** The folder that was packed to make it. */
+  readonly packedFolder?: string;
 }
 
 /**
@@ -69,7 +71,7 @@ function packed(folder: string): KeelsonDependency {
       shell: process.platform === 'win32',
     });
     const [name] = readdirSync(destination);
-    if (status === 0 && name !== undefined) return copied(join(destination, name));
+    if (status === 0 && name !== undefined) return { ...copied(join(destination, name)), packedFolder: folder };
     throw new StartupError(`"npm pack" failed in ${folder}${error ? `: ${error.message}` : ''}. Nothing was written.`);
   } finally {
     rmSync(destination, { recursive: true, force: true });

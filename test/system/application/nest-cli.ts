@@ -1,0 +1,34 @@
+import { logIn } from '../../support/server-process.js';
+import type { Folder } from './folder.js';
+
+/** Generates a module with a service and a controller, then builds and serves them with Nest's command line. */
+export async function expectNestCommandsToWork(project: Folder) {
+  const nest = (line: string, env = {}) => project.run(`node node_modules/@nestjs/cli/bin/nest.js ${line}`, env);
+  for (const line of ['g module billing', 'g s billing', 'g controller billing']) await nest(line).succeeded();
+  expect(project.read('src/domain/billing/billing.module.ts')).toContain("from './billing.service.js'");
+  project.write(
+    'src/domain/billing/billing.controller.ts',
+    `import { Controller, Get } from '@nestjs/common';
+import { Allow } from 'keelson';
+import { BillingService } from './billing.service.js';
+
+@Allow({ scope: 'read' })
+@Controller('api/billing')
+export class BillingController {
+  constructor(private readonly billing: BillingService) {}
+
+  @Get()
+  show(): object {
+    return { injected: this.billing instanceof BillingService };
+  }
+}
+`,
+  );
+  await nest('build').succeeded();
+  expect(project.has('dist/domain/billing/billing.controller.js')).toBe(true);
+
+  const server = nest('start --no-shell', { ENV: 'test' });
+  const client = await server.client();
+  expect((await (await logIn(client, 'user')).get('/api/billing')).body).toEqual({ injected: true });
+  await server.stop();
+}
