@@ -59,7 +59,7 @@ function copied(tarball: string): KeelsonDependency {
 
 function packed(folder: string): KeelsonDependency {
   if (!readManifest(folder)?.bin?.keelson) throw new StartupError(`${folder} holds no Keelson. Nothing was written.`);
-  console.error('Packing Keelson...');
+  process.stderr.write('Packing Keelson...\n');
   const destination = mkdtempSync(join(tmpdir(), 'keelson-pack-'));
   try {
     // A checkout builds itself when it is packed. An installed package is built already, and has no sources.
