@@ -5,7 +5,7 @@ import { buildPackage, ensureBuilt } from './build.js';
 import { check } from './check.js';
 import { develop } from './develop.js';
 import { ensureInstalled, isInstalled, pruneForProduction } from './install.js';
-import { CommandFailed, runNode } from './processes.js';
+import { CommandFailed, runNode, runTool } from './processes.js';
 import { projectRoot } from './roots.js';
 
 const [job, ...args] = process.argv.slice(2);
@@ -52,6 +52,8 @@ const jobs = {
   'test:browser': () => jest('--config=test/jest.browser.config.js', '--runInBand'),
   'test:system': () => jest('--config=test/jest.system.config.js', '--runInBand'),
   check: () => ensureEverything().then(check),
+  format: () =>
+    ensureInstalled({ tools: true }).then(() => runTool('prettier', ['--write', '--log-level', 'warn', '.', ...args])),
   bench: () => ensureEverything().then(() => runNode(['bench/main.js', ...args])),
 };
 

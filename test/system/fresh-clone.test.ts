@@ -4,6 +4,8 @@ import { accountFor, handOver } from '../../src/platform/database/embedded/accou
 import { eventually } from '../support/eventually.js';
 import { HttpClient } from '../support/http-client.js';
 import { freePort, Process, scratchFolder, stopProcesses } from '../support/server-process.js';
+import { Folder } from './application/folder.js';
+import { expectNestCommandsToWork } from './application/nest-cli.js';
 import { copyCheckout, expectMainJob, outsideNpm } from './checkout.js';
 
 const HOME = scratchFolder();
@@ -56,4 +58,11 @@ test('npm run dev restarts on a change, outlives one that does not build, and fo
   await eventually(() => expect(dev.stdout.match(/"listening"/g)).toHaveLength(3), 120);
   expect(dev.stdout.match(/Hello from the domain/g)).toHaveLength(1);
   expect(await dev.stop('SIGINT')).toBe(0);
+});
+
+test("nest g, nest build and nest start work, and leave Keelson's own module alone", async () => {
+  const project = new Folder(clone);
+  const before = project.read('src/app.module.ts');
+  await expectNestCommandsToWork(project);
+  expect(project.read('src/app.module.ts')).toBe(before);
 });

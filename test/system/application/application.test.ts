@@ -75,14 +75,25 @@ test('every form of generate works', async () => {
 test('nest g, nest build and nest start work', () => expectNestCommandsToWork(app));
 
 test('a test gets the very classes that are served, and npm run check passes until a type is wrong', async () => {
+  app.write('config/test.yaml', 'billing: { rate: 3 }\n');
+  app.write(
+    'src/domain/billing/settings.ts',
+    `import { defineSettings } from 'keelson';
+import { z } from 'zod';
+
+export const billing = defineSettings('billing', z.object({ rate: z.number().default(1) }));
+`,
+  );
   app.write(
     'test/billing.test.ts',
     `import { startTestApp } from 'keelson/testing';
 import { BillingService } from '../src/domain/billing/billing.service.js';
+import { billing } from '../src/domain/billing/settings.js';
 
 test('finds the domain', async () => {
   const app = await startTestApp();
   expect(app.get(BillingService)).toBeInstanceOf(BillingService);
+  expect(app.get(billing)).toEqual({ rate: 3 });
   expect(await app.as('admin').query('select note from Ticket')).toEqual([]);
   await app.close();
 });
