@@ -6,6 +6,7 @@ import type { FastifyAdapter, NestFastifyApplication } from '@nestjs/platform-fa
 import { AppModule, frameworkEntities } from '../app.module.js';
 import { Gate } from '../auth/gate/gate.js';
 import { installGate } from '../auth/gate/install-gate.js';
+import { StreamWatch } from '../auth/logins/stream-watch.js';
 import type { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
 import { withPoolerDetected } from '../platform/database/pooler.js';
@@ -82,9 +83,11 @@ export async function assembleApp(parts: AppParts, cleanup: Cleanup): Promise<Ap
   warnOfSecondInstances(domain, nest.get(ModulesContainer), log);
   await nest.useGlobalFilters(problems).init();
   await server.ready();
+  const streams = new StreamWatch(running, database, settings, log);
+  cleanup.add(() => Promise.resolve(streams.stop()));
   // Before Nest closes, since it destroys its providers while requests are still running.
   cleanup.add(async () => {
-    const requests = await running.finish(settings.server.shutdownSeconds);
+    const requests = await running.finish(settings.server);
     if (requests > 0) log.warn({ requests }, 'requests that outlasted server.shutdownSeconds were cut off');
   });
 

@@ -1,32 +1,44 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Settings } from '../config/settings.js';
 import { message, Problem } from '../errors/problem.js';
+import { endStream, streamKindOf } from './streamed-response.js';
 
-/** Counts the requests being served, so that a stop can wait for them, also inside someone else's HTTP server. */
+/** Tracks the requests being served, so that a stop can wait for them, also inside someone else's HTTP server. */
 export class RunningRequests {
-  count = 0;
+  private readonly replies = new Set<FastifyReply>();
   private stopping = false;
 
   constructor(private readonly server: FastifyInstance) {
-    const finished = (): void => void this.count--;
     server.addHook('onRequest', (_request, reply, done) => {
       // A host server may hand over a request whose client has already left.
       if (!reply.raw.closed) {
-        this.count++;
-        reply.raw.on('close', finished);
+        this.replies.add(reply);
+        reply.raw.on('close', () => this.replies.delete(reply));
       }
       done(this.stopping ? refusal() : undefined);
     });
   }
 
-  /** Takes no new request, and gives the running ones this long. Returns the number that it had to cut off. */
-  async finish(seconds: number): Promise<number> {
+  /** The answers that have begun and may never end by themselves. */
+  streams(): FastifyReply[] {
+    return [...this.replies].filter((reply) => streamKindOf(reply.raw) !== undefined);
+  }
+
+  /** Takes no new request, ends the streams, and waits for the rest. Returns the number that it had to cut off. */
+  async finish({ shutdownSeconds, streamShutdownSeconds }: Settings['server']): Promise<number> {
     this.stopping = true;
     const { server } = this.server;
     if (server.listening) server.close();
-    const deadline = performance.now() + seconds * 1000;
-    while (this.count > 0 && performance.now() < deadline) await sleep(10);
-    const cutOff = this.count;
+    const began = performance.now();
+    const hasWaited = (seconds: number): boolean => performance.now() - began >= seconds * 1000;
+    while (this.replies.size > 0 && !hasWaited(shutdownSeconds)) {
+      for (const { raw } of this.streams()) {
+        if (streamKindOf(raw) === 'events' || hasWaited(streamShutdownSeconds)) endStream(raw);
+      }
+      await sleep(10);
+    }
+    const cutOff = this.replies.size;
     server.closeAllConnections();
     return cutOff;
   }
