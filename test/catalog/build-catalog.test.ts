@@ -1,7 +1,29 @@
-import { Column, DataSource, Entity, JoinColumn, ManyToOne, OneToOne, PrimaryColumn, type Relation } from 'typeorm';
+import {
+  ChildEntity,
+  Column,
+  DataSource,
+  Entity,
+  JoinColumn,
+  ManyToOne,
+  OneToOne,
+  PrimaryColumn,
+  TableInheritance,
+  type Relation,
+} from 'typeorm';
+import { z } from 'zod';
 import { buildCatalog } from '../../src/catalog/build-catalog.js';
 import { Catalog } from '../../src/catalog/catalog.js';
-import { Access, FieldAccess, ROLE_ADMIN, ROLE_USER, WriteOnly, type EntityAccess } from '../../src/catalog/index.js';
+import {
+  Access,
+  AsNumber,
+  ExistingTable,
+  FieldAccess,
+  ROLE_ADMIN,
+  ROLE_USER,
+  Validate,
+  WriteOnly,
+  type EntityAccess,
+} from '../../src/catalog/index.js';
 import { NamingStrategy } from '../../src/platform/database/naming-strategy.js';
 import { library } from '../services/library.js';
 
@@ -74,6 +96,8 @@ test.each([
     '@Access of Thing: the rule for ROLE_USER has an unknown part, "were".',
   ],
   [{ read: [{ role: ROLE_USER, where: undefined }] }, '@Access of Thing: the "where" for ROLE_USER is empty.'],
+  [{ read: [{ role: ROLE_USER, may: ['SET'] }] }, 'the rule for ROLE_USER has an unknown part, "may".'],
+  [{ read: [ROLE_USER], wirte: [ROLE_USER] }, '@Access of Thing has an unknown part, "wirte".'],
   [{ read: [undefined] }, '@Access of Thing: a role must be a name.'],
   [{ read: [], write: [ROLE_USER] }, '@Access of Thing lets roles write what nobody may read.'],
   [{ read: [ROLE_USER], write: [{ role: ROLE_USER, may: ['PUT'] }] }, '"PUT" is none of ADD, SET, REMOVE.'],
@@ -97,4 +121,51 @@ test('every mistake in the members is named at once', async () => {
   await expect(catalogOf(Thing)).rejects.toThrow(
     /Thing.loose has a rule.*\nThing.twin has no owning side.*\nThing.id identifies/,
   );
+});
+
+test('a declaration that could not be enforced is named, wherever it stands', async () => {
+  @Access({ read: [ROLE_ADMIN] })
+  class Size {
+    @Column('integer') width!: number;
+    @WriteOnly() loose!: string;
+  }
+  @Entity()
+  @TableInheritance({ column: { type: 'text', name: 'kind' } })
+  @Access({ read: [ROLE_USER] })
+  class Tool {
+    @PrimaryColumn('integer') id!: number;
+    @Column('text') @FieldAccess({ raed: [ROLE_ADMIN] } as object) name!: string;
+    @Column('numeric') @AsNumber() price!: string;
+    @Column(() => Size) size!: Size;
+    @OneToOne(() => Manual, (manual) => manual.tool) @FieldAccess({ read: [ROLE_ADMIN] }) manual!: Relation<Manual>;
+  }
+  @ChildEntity()
+  @Access({ read: [ROLE_ADMIN] })
+  class Saw extends Tool {
+    @Column('integer') @Validate(z.number().min(1)) teeth!: number;
+  }
+  @ChildEntity()
+  @ExistingTable()
+  class Rake extends Tool {
+    @Column('integer') teeth!: number;
+  }
+  @Entity()
+  @Access({ read: [ROLE_USER] })
+  class Manual {
+    @PrimaryColumn('integer') toolId!: number;
+    @OneToOne(() => Tool, (tool) => tool.manual) @JoinColumn() tool!: Relation<Tool>;
+  }
+  const sentences = await catalogOf(Tool, Saw, Rake, Manual).catch(({ message }) => message.split('\n'));
+  for (const start of [
+    'Tool.name: @FieldAccess has an unknown part, "raed".',
+    'Tool.price: @AsNumber is for bigint columns.',
+    'Size is embedded, so @Access cannot apply',
+    'Size.loose has a rule, but is neither a column nor a relation.',
+    'Saw shares its table by inheritance: expose its base instead.',
+    'Rake shares its table by inheritance: put @ExistingTable on its base instead.',
+    'Tool.teeth is one column for Saw, Rake, so all need the same @Validate.',
+    'Manual.tool cannot be hidden from ROLE_USER, on either side',
+  ]) {
+    expect(sentences).toContainEqual(expect.stringContaining(start));
+  }
 });

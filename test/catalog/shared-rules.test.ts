@@ -34,6 +34,7 @@ const adminsRead = { read: [ROLE_ADMIN] };
 class Person {
   @PrimaryColumn('integer') id!: number;
   @Column('text', { unique: true, nullable: true }) @FieldAccess(adminsRead) passport!: string;
+  @Column('text', { unique: true, nullable: true }) @WriteOnly() badge!: string;
   @OneToMany(() => Paper, (paper) => paper.author) @ReadOnly() written!: Relation<Paper>[];
   @OneToMany(() => Paper, (paper) => paper.owner) owned!: Relation<Paper>[];
   @OneToMany(() => Paper, (paper) => paper.reviewer) reviewed!: Relation<Paper>[];
@@ -62,6 +63,7 @@ class Paper {
   @Column('text', { nullable: true }) courierPassport!: string;
   @ManyToOne(() => Person) @JoinColumn({ name: 'courier_passport', referencedColumnName: 'passport' }) courier!: Person;
   @Column('text', { nullable: true }) @FieldAccess({ read: [ROLE_POWER_USER] }) @WriteOnly() pin!: string;
+  @ManyToOne(() => Person) @JoinColumn({ name: 'badge', referencedColumnName: 'badge' }) bearer!: Person;
   @Column(() => Stamp) @FieldAccess(adminsRead) stamp!: Stamp;
 
   @ManyToMany(() => Person, (person) => person.watched)
@@ -114,16 +116,16 @@ class Page {
 }
 
 const sql = `
-  create table people (id integer primary key, passport text unique);
+  create table people (id integer primary key, passport text unique, badge text unique);
   create table papers (id integer primary key, author_id integer, owner_id integer, reviewer_id integer,
-    critic_id integer, sponsor_id integer, courier_passport text, pin text, stamp_place text);
+    critic_id integer, sponsor_id integer, courier_passport text, pin text, stamp_place text, badge text);
   create table watchers (paper integer, person integer);
   create table editors (paper integer, person integer);
   create table crews (id integer primary key);
   create table sailors (id integer primary key, kind text, crew_id integer, salary integer, safe_code text, ships integer);
   create table pages (site integer default 1, id integer, parent_id integer, primary key (site, id),
     foreign key (site, parent_id) references pages);
-  insert into people values (1, 'P1'), (2, 'P2');
+  insert into people values (1, 'P1', null), (2, 'P2', 'secret badge');
   insert into papers values (1, 1, 1, 1, 1, 1, 'P1', 'pin', 'Oslo');
   insert into crews values (1);
   insert into sailors values (2, 'Captain', 1, 100, 'code', 1), (3, 'Sailor', 1, null, null, null);
@@ -194,6 +196,12 @@ test('a change to a child entity is logged once, without its write-only field', 
   expect(await query(admin, `select entity, after from ChangeEvent where entity in ('Sailor', 'Captain')`)).toEqual([
     { entity: 'Sailor', after: { id: 2, kind: 'Captain', salary: 100, ships: 1, crew: { id: 1 } } },
   ]);
+});
+
+test('a relation that points to a write-only column does not bring its value into the change log', async () => {
+  await saved(user, 'Paper', set({ id: 1, bearer: { id: 2 } }));
+  const [{ after }] = await query(admin, 'select after from ChangeEvent order by id desc limit 1');
+  expect(after.bearer).toEqual({});
 });
 
 test('a rule that follows a relation to a child entity sees only the rows of that class', async () => {

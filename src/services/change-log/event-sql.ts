@@ -106,5 +106,6 @@ function image(entity: EntityModel, alias: string): string {
 /** `{"id": 7}` from the foreign key alone, since the row that it points to may be gone. */
 function pointer(target: EntityModel, pairs: readonly ColumnPair[], alias: string): string {
   const fields = pairs.map(({ near, far }) => ({ ...fieldBehind(target, far), column: near }));
-  return objectOf(fieldMembers(fields, alias), 'jsonb');
+  const shown = fields.filter((field) => !isWriteOnly(field));
+  return objectOf(fieldMembers(shown, alias), 'jsonb');
 }
