@@ -16,6 +16,7 @@ import { discoverDomain } from '../wiring/discover-domain.js';
 import { sortDomain } from '../wiring/domain.js';
 import { profileOf, withDatabase } from './environment.js';
 import type { GenerateOptions } from './generate.js';
+import { answersFrom } from './migration-answers.js';
 
 export async function runGenerator(
   entity: string | undefined,
@@ -28,8 +29,10 @@ export async function runGenerator(
   const entities = await currentEntities(project);
   let outcome: Outcome;
   if (entity !== undefined) outcome = newEntity(project, entities, entity, fields);
-  else if (options.migration !== undefined) outcome = await newMigration(project, entities, options.migration);
-  else {
+  else if (options.migration !== undefined) {
+    const { binDir } = (await loadAppSettings({ profile: 'dev' })).database;
+    outcome = await newMigration(project, entities, options.migration, binDir, answersFrom(options));
+  } else {
     const tables = options.tables?.split(',').map((name) => name.trim());
     outcome = await withDatabase(command, ({ url }) => fromDatabase(project, entities, url, tables));
   }

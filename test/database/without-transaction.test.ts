@@ -111,6 +111,26 @@ test('the invalid index of a lost connection is built anew, and that of someone 
   expect(await indexes()).toEqual(['a', 'theirs invalid']);
 });
 
+test('an index that another session is still building is waited for, and kept', async () => {
+  const create = 'create index concurrently if not exists a on notes (body)';
+  folder.write(2, OFF + create);
+  let migrated: Promise<unknown> | undefined;
+  let index: unknown;
+  const identity = () => sql("select 'a'::regclass::oid");
+  await duringBuild(
+    () => sql(create),
+    async () => {
+      index = await identity();
+      migrated = migrator().up();
+      const polling =
+        "select from pg_stat_activity where datname = current_database() and query ~ '^select from pg_stat_progress.*relid'";
+      await eventually(async () => expect(await sql(polling)).toHaveLength(1));
+    },
+  );
+  expect(await migrated).toHaveLength(1);
+  expect(await identity()).toEqual(index);
+});
+
 test('stops when the connection that holds the lock is lost, and goes on at the next try', async () => {
   folder.write(2, `${OFF}create index concurrently a on notes (body); create index concurrently b on notes (n)`);
   const holder = `from pg_locks where locktype = 'advisory'

@@ -228,6 +228,20 @@ describe('after a start', () => {
   });
 });
 
+test('a renamed property keeps its values, and nothing runs before the yes', async () => {
+  const path = 'src/domain/country.entity.ts';
+  write(path, project.read(path).replace('population!', 'inhabitants!'));
+  await runSql(database.url, 'update countries set population = 7');
+  const migrate = () => keelson(['--profile', 'dev', 'migrate'], { DATABASE_URL: database.url }).succeeded();
+  expect(await keelson(['generate', '--migration', 'inhabitants']).succeeded()).toContain('No start applies it');
+  const line = blocksOf('database.md', 'text').find((block) => block.startsWith('-- unconfirmed:')) ?? 'absent';
+  expect(lastMigration()).toContain(line);
+  await expect(migrate()).rejects.toThrow('needs your yes');
+  writeFileSync(project.migrations().at(-1)?.path ?? '', lastMigration().replace(line, ''));
+  await migrate();
+  expect(await runSql(database.url, 'select distinct inhabitants from countries')).toEqual([{ inhabitants: 7 }]);
+});
+
 test('outside a checkout, generate says where it runs', async () => {
   rmSync(join(project.root, 'src'), { recursive: true });
   await expect(node(['bin/keelson.js', ...commands[0]]).succeeded()).rejects.toThrow('only in a checkout');

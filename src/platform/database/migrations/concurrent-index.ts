@@ -49,7 +49,7 @@ export async function runCleaningUpIndexes(client: pg.Client, { sql, outline }: 
   }
 }
 
-/** PostgreSQL goes on building an index after its client was killed, and the index is invalid until it is done. */
+/** An index is also invalid while it is being built, and behind a pooler a build can outlive the client that began it. */
 async function waitForBuilds(client: pg.Client, table: string): Promise<void> {
   const builds =
     'select from pg_stat_progress_create_index where relid = to_regclass($1) and datname = current_database()';
