@@ -4,7 +4,8 @@
 import { buildPackage, ensureBuilt } from './build.js';
 import { check } from './check.js';
 import { develop } from './develop.js';
-import { ensureInstalled, isInstalled, pruneForProduction } from './install.js';
+import { ensureInstalled, isInstalling, pruneForProduction } from './install.js';
+import { isInstalled } from './installed.js';
 import { CommandFailed, runNode, runTool } from './processes.js';
 import { projectRoot } from './roots.js';
 
@@ -46,7 +47,7 @@ const jobs = {
   build: ensureRunnable,
   'build:production': () => ensureRunnable().then(pruneForProduction),
   // npm runs this before it packs, for an install from git, and after any install in the checkout, ours included.
-  prepare: () => !process.env.KEELSON_INSTALLING && isInstalled({ tools: true }) && buildPackage(),
+  prepare: () => !isInstalling() && isInstalled({ tools: true }) && buildPackage(),
   prepack: () => ensureInstalled({ tools: true }),
   test: () => jest(),
   'test:browser': () => jest('--config=test/jest.browser.config.js', '--runInBand'),

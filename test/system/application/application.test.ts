@@ -159,6 +159,12 @@ test("an upgrade changes one line, and Keelson's new migration runs after the ap
   ]);
 });
 
+test('a tarball that is replaced under the same name is installed anew', async () => {
+  scratch.write('package/migrations/20260101040000-same-version.keelson.sql', 'select 1;');
+  await scratch.shell(`tar -czf keelson-0.2.0.tgz package; cp keelson-0.2.0.tgz 'help desk/scripts'`);
+  expect(await app.keelson('migrate').succeeded()).toContain('20260101040000-same-version.keelson');
+});
+
 test('the installed package creates an application that depends on a tarball of itself', async () => {
   await app.keelson('create ../second').succeeded();
   expect(JSON.parse(scratch.read('second/package.json')).dependencies).toEqual({

@@ -3,7 +3,8 @@ import type { Folder } from './folder.js';
 
 /** Generates a module with a service and a controller, then builds and serves them with Nest's command line. */
 export async function expectNestCommandsToWork(project: Folder) {
-  const nest = (line: string, env = {}) => project.run(`node node_modules/@nestjs/cli/bin/nest.js ${line}`, env);
+  const cli = 'node_modules/.bin/nest';
+  const nest = (line: string) => project.run(`${cli} ${line}`);
   for (const line of ['g module billing', 'g s billing', 'g controller billing']) await nest(line).succeeded();
   expect(project.read('src/domain/billing/billing.module.ts')).toContain("from './billing.service.js'");
   project.write(
@@ -27,8 +28,13 @@ export class BillingController {
   await nest('build').succeeded();
   expect(project.has('dist/domain/billing/billing.controller.js')).toBe(true);
 
-  const server = nest('start --no-shell', { ENV: 'test' });
+  // Nest runs the server through a shell that passes no signal on, so the whole process group is stopped, as by Ctrl-C.
+  const server = project.run(`setsid ${cli} start`, { ENV: 'test' });
   const client = await server.client();
-  expect((await (await logIn(client, 'user')).get('/api/billing')).body).toEqual({ injected: true });
-  await server.stop();
+  try {
+    expect((await (await logIn(client, 'user')).get('/api/billing')).body).toEqual({ injected: true });
+  } finally {
+    process.kill(-Number(server.child.pid), 'SIGINT');
+    await server.ended;
+  }
 }

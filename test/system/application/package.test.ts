@@ -42,12 +42,13 @@ test('installed from a tarball, it serves and exports createApp', async () => {
 describe('from a git URL', () => {
   const [repository, app] = [scratch.at('repository'), scratch.at('app')];
   const url = `git+${pathToFileURL(repository.root).href}`;
+  const commitAll =
+    'git add .; git -c user.name=Test -c user.email=test@example.com -c commit.gpgsign=false commit -m Test';
   const dependencyOf = (folder: Folder) => JSON.parse(folder.read('package.json')).dependencies.keelson;
 
   beforeAll(async () => {
     await copyCheckout(repository.root);
-    const author = '-c user.name=Test -c user.email=test@example.com -c commit.gpgsign=false';
-    await repository.shell(`git init; git add .; git ${author} commit --message Test`);
+    await repository.shell(`git init; ${commitAll}`);
     await scratch
       .run(['node', `${packageRoot}/bin/keelson.js`, 'create', 'app', '--from', url, ...example])
       .succeeded();
@@ -77,6 +78,13 @@ describe('from a git URL', () => {
     await app.keelson('create ../second').succeeded();
     const commit = (await repository.shell('git rev-parse HEAD')).trim();
     expect(decodeURI(dependencyOf(scratch.at('second')))).toBe(decodeURI(`${url}#${commit}`));
+  });
+
+  test('naming a later commit upgrades it, though the version number is the same', async () => {
+    repository.write('migrations/20260101030000-later.keelson.sql', 'create table keelson_later (id integer);');
+    await repository.shell(`${commitAll}; git tag later`);
+    app.replace('package.json', `"${url}"`, `"${url}#later"`);
+    expect(await app.keelson('migrate').succeeded()).toContain('20260101030000-later.keelson');
   });
 
   test('with no application, it serves and exports createApp', async () => {
