@@ -102,3 +102,8 @@ test('the dev profile has data to explore, some of it the demo user’s own', as
     await dev.close();
   }
 });
+
+test('a balance is never NaN, though its column could hold that', async () => {
+  const account = { number: 'nan', currency: 'EUR', balance: 'NaN', organization: { id: 1 } };
+  expect(refusal(await mutate(power, 'Account', [add(account)]))).toBe('400 validation [0].balance');
+});
