@@ -43,7 +43,7 @@ export class DescriptionController {
 
   @Get('openapi.json')
   openApi(@Req() request: FastifyRequest): object {
-    return openApiDocument(this.viewOf(request), this.settings.server.basePath);
+    return openApiDocument(this.viewOf(request), this.settings.server.basePath, this.settings.auth.cookies.session);
   }
 
   private viewOf(request: FastifyRequest): CallerView {

@@ -1,7 +1,7 @@
 import { button, column, editor, expectTexts, queryLink, runQuery, useConsole } from './support/browser.js';
 import { fleet } from './support/fleet.js';
 
-const site = useConsole(fleet);
+const site = useConsole({ ...fleet, settings: { auth: { cookies: { language: 'fleet_language' } } } });
 const query = 'select price, launchedOn, seenAt, afloat from Ship where id = 2';
 
 test("follows the browser's language, with its plurals, numbers and dates", async () => {
@@ -29,6 +29,7 @@ test('the switch changes the page and the errors in place, and is remembered up 
   await button(page, 'Abmelden').click();
   await page.waitForURL('**/login.html');
   expect(await page.locator('html').getAttribute('lang')).toBe('de');
+  expect(await page.context().cookies()).toMatchObject([{ name: 'fleet_language', value: 'de' }]);
 });
 
 test('a form reads numbers as the language writes them', async () => {

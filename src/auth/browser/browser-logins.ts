@@ -7,7 +7,7 @@ import type { Login } from '../current-caller.js';
 import { beginLogin } from '../logins/begin-login.js';
 import { type EndReason, Logins } from '../logins/logins.js';
 import { digest } from '../secrets.js';
-import { cookieOf, Site } from '../site.js';
+import { Site } from '../site.js';
 import type { ProvenUser } from '../users/user-passwords.js';
 import { visitOf } from '../visit.js';
 import { beginSeries, redeem, seriesHashOf } from './remember-me.js';
@@ -37,22 +37,22 @@ export class BrowserLogins {
 
     await this.endHeldBy(reply.request, 'new login');
     this.setCookies(reply, begun.session, begun.series);
-    if (begun.series === undefined) this.site.clearCookie(reply, 'remember-me');
+    if (begun.series === undefined) this.site.clearCookie(reply, 'rememberMe');
     visit.log.info({ event: 'login', way: how.way, loginId: begun.loginId, username: user.username }, 'Logged in');
     return true;
   }
 
   async find(reply: FastifyReply): Promise<Login | undefined> {
-    const session = cookieOf(reply.request, 'keelson_session');
-    const series = cookieOf(reply.request, 'remember-me');
+    const session = this.site.cookie(reply.request, 'session');
+    const series = this.site.cookie(reply.request, 'rememberMe');
     const login = session === undefined ? undefined : await this.ofSession(session);
     return login ?? (series === undefined ? undefined : this.resume(reply, series));
   }
 
   async logOut(reply: FastifyReply): Promise<void> {
     await this.endHeldBy(reply.request, 'logout');
-    this.site.clearCookie(reply, 'keelson_session');
-    this.site.clearCookie(reply, 'remember-me');
+    this.site.clearCookie(reply, 'session');
+    this.site.clearCookie(reply, 'rememberMe');
   }
 
   private ofSession(cookie: string): Promise<Login | undefined> {
@@ -68,7 +68,7 @@ export class BrowserLogins {
     });
     if (outcome.kind === 'stolen') await this.logins.end([outcome.loginId], 'replayed', visit);
     if (outcome.kind !== 'valid') {
-      this.site.clearCookie(reply, 'remember-me');
+      this.site.clearCookie(reply, 'rememberMe');
       return undefined;
     }
 
@@ -82,15 +82,15 @@ export class BrowserLogins {
   }
 
   private setCookies(reply: FastifyReply, session: string, series: string | undefined): void {
-    this.site.setCookie(reply, 'keelson_session', session);
-    if (series !== undefined) this.site.setCookie(reply, 'remember-me', series, this.settings.auth.rememberMeSeconds);
+    this.site.setCookie(reply, 'session', session);
+    if (series !== undefined) this.site.setCookie(reply, 'rememberMe', series, this.settings.auth.rememberMeSeconds);
   }
 
   private async endHeldBy(request: FastifyRequest, reason: EndReason): Promise<void> {
     const held = await this.database.query<{ login_id: string }>(
       `select login_id from keelson_sessions where token_hash = $1
        union select login_id from persistent_logins where series = $2`,
-      [digest(cookieOf(request, 'keelson_session') ?? ''), seriesHashOf(cookieOf(request, 'remember-me') ?? '')],
+      [digest(this.site.cookie(request, 'session') ?? ''), seriesHashOf(this.site.cookie(request, 'rememberMe') ?? '')],
     );
     const loginIds = held.map((row) => row.login_id);
     await this.logins.end(loginIds, reason, visitOf(request));

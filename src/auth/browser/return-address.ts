@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { pathOf } from '../../platform/http/request-path.js';
-import { cookieOf, Site } from '../site.js';
+import { Site } from '../site.js';
 
 /** What fits in a cookie, once it is encoded. */
 const longestAddress = 3800;
@@ -30,22 +30,22 @@ export class ReturnAddress {
     const path = pathOf(reply.request);
     const destination = headers['sec-fetch-dest'] ?? (/\.(?!html$)\w+$/.test(path) ? 'file' : 'document');
     if (method !== 'GET' || destination !== 'document') return;
-    if (url === '/') this.site.clearCookie(reply, 'keelson_return');
+    if (url === '/') this.site.clearCookie(reply, 'returnAddress');
     else this.keep(reply, this.site.basePath + url);
   }
 
   keep(reply: FastifyReply, address: string | undefined): void {
     const local = localAddress(address, this.site.basePath);
-    if (local !== undefined) this.site.setCookie(reply, 'keelson_return', local, keptSeconds);
+    if (local !== undefined) this.site.setCookie(reply, 'returnAddress', local, keptSeconds);
   }
 
   follow(reply: FastifyReply): FastifyReply {
     const address = this.kept(reply.request) ?? `${this.site.basePath}/index.html`;
-    this.site.clearCookie(reply, 'keelson_return');
+    this.site.clearCookie(reply, 'returnAddress');
     return reply.redirect(address, 302);
   }
 
   private kept(request: FastifyRequest): string | undefined {
-    return localAddress(cookieOf(request, 'keelson_return'), this.site.basePath);
+    return localAddress(this.site.cookie(request, 'returnAddress'), this.site.basePath);
   }
 }

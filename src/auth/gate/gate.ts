@@ -8,7 +8,7 @@ import { BrowserLogins } from '../browser/browser-logins.js';
 import { ReturnAddress } from '../browser/return-address.js';
 import { CallerCache } from '../caller-cache.js';
 import type { Login } from '../current-caller.js';
-import { cookieOf, Site } from '../site.js';
+import { Site } from '../site.js';
 import { BearerStrategy } from './bearer.strategy.js';
 import { isForeign } from './cross-origin.js';
 import { badToken, isReading, noLogin, refusalOf } from './refusals.js';
@@ -65,7 +65,8 @@ export class Gate {
       return login;
     }
 
-    if ((cookieOf(request, 'keelson_session') ?? cookieOf(request, 'remember-me')) === undefined) return undefined;
+    if ((this.site.cookie(request, 'session') ?? this.site.cookie(request, 'rememberMe')) === undefined)
+      return undefined;
     const refusal = this.crossOriginRefusal(request);
     if (refusal) throw refusal;
     return this.browser.find(reply);

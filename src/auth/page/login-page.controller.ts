@@ -30,7 +30,7 @@ export class LoginPageController {
   @Get('login.html')
   async show(@Query() query: unknown, @Res() reply: FastifyReply): Promise<void> {
     const language = textIn(query, 'lang') ?? '';
-    if (this.translator.languages.includes(language)) this.site.setCookie(reply, 'lang', language, yearSeconds);
+    if (this.translator.languages.includes(language)) this.site.setCookie(reply, 'language', language, yearSeconds);
     this.returnAddress.keep(reply, textIn(query, 'next'));
     await this.page.send(reply, noticeFor(query));
   }

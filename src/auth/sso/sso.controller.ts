@@ -5,7 +5,7 @@ import { Public } from '../../platform/http/access.js';
 import { BrowserLogins } from '../browser/browser-logins.js';
 import { ReturnAddress } from '../browser/return-address.js';
 import { newSecret } from '../secrets.js';
-import { cookieOf, Site, textIn } from '../site.js';
+import { Site, textIn } from '../site.js';
 import { visitOf } from '../visit.js';
 import { attemptSeconds } from './attempt-store.js';
 import { type OutsideIdentity, userOfIdentity } from './identities.js';
@@ -30,10 +30,10 @@ export class SsoController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     // The cookie is reused, so that logins begun in two tabs can both finish.
-    const browser = cookieOf(request, 'keelson_sso') ?? newSecret();
+    const browser = this.site.cookie(request, 'sso') ?? newSecret();
     const outcome = await this.providers.named(name).run(request, { browser, query: {} });
     if (outcome.kind !== 'redirect') throw new Error(`The strategy for ${name} gave no address to go to.`);
-    this.site.setCookie(reply, 'keelson_sso', browser, attemptSeconds);
+    this.site.setCookie(reply, 'sso', browser, attemptSeconds);
     await reply.redirect(outcome.location, 302);
   }
 
@@ -49,7 +49,7 @@ export class SsoController {
       return this.site.redirect(reply, `/login.html?error=${page}`);
     };
 
-    const identity = await identityIn(request, provider, cookieOf(request, 'keelson_sso'));
+    const identity = await identityIn(request, provider, this.site.cookie(request, 'sso'));
     if ('reason' in identity) return refuse('provider', identity);
     const user = await this.database.transaction((transaction) =>
       userOfIdentity(transaction, name, provider.settings, identity),

@@ -9,7 +9,7 @@ import { problem } from './problem-schemas.js';
 import { queryRoutes } from './query-routes.js';
 import { serviceRoutes } from './service-routes.js';
 
-export function openApiDocument(view: CallerView, basePath: string): object {
+export function openApiDocument(view: CallerView, basePath: string, sessionCookie: string): object {
   const components = new Components();
   const routes = [...queryRoutes(view), ...serviceRoutes(view, components), ...accountRoutes];
   const refusal = components.named('Api.Problem', () => problem);
@@ -23,7 +23,7 @@ export function openApiDocument(view: CallerView, basePath: string): object {
     servers: [{ url: basePath || '/' }],
     tags: [...new Set(routes.map((route) => route.tag))].map((name) => ({ name })),
     paths,
-    components: { schemas: components.schemas, securitySchemes: securitySchemes(basePath) },
+    components: { schemas: components.schemas, securitySchemes: securitySchemes(basePath, sessionCookie) },
   };
 }
 
@@ -36,11 +36,11 @@ function nameAndVersion(): { title: string; version: string } {
   return { title: name, version };
 }
 
-function securitySchemes(basePath: string): object {
+function securitySchemes(basePath: string, sessionCookie: string): object {
   const flow = { tokenUrl: `${basePath}/oauth/token`, scopes: { read: 'Read data', write: 'Change data' } };
   return {
     oauth: { type: 'oauth2', flows: { password: flow, clientCredentials: flow } },
     bearer: { type: 'http', scheme: 'bearer' },
-    session: { type: 'apiKey', in: 'cookie', name: 'keelson_session', description: 'Set by /login.html.' },
+    session: { type: 'apiKey', in: 'cookie', name: sessionCookie, description: 'Set by /login.html.' },
   };
 }

@@ -51,11 +51,11 @@ export class Translator {
     return mergeTrees([sourceLanguage, language].map((candidate) => this.texts.get(candidate) ?? {}));
   }
 
-  /** By `?lang=`, then the `lang` cookie, then Accept-Language. */
+  /** By `?lang=`, then the language cookie, then Accept-Language. */
   languageOf(request: Pick<FastifyRequest, 'query' | 'headers'>): string {
     const wishes = [
       valueAt(request.query, ['lang']),
-      parseCookies(request.headers.cookie ?? '').lang,
+      parseCookies(request.headers.cookie ?? '')[this.settings.auth.cookies.language],
       ...acceptedLanguages(request.headers['accept-language'] ?? ''),
     ];
     for (const wish of wishes) {

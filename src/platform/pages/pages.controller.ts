@@ -1,5 +1,6 @@
 import { Controller, Get, NotFoundException, Param, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Settings } from '../config/settings.js';
 import { message, Problem } from '../errors/problem.js';
 import { Allow } from '../http/access.js';
 import { Translator } from '../i18n/translator.js';
@@ -13,7 +14,10 @@ const immutable = 'private, max-age=31536000, immutable';
 export class PagesController {
   private readonly files = readBuiltFiles();
 
-  constructor(private readonly translator: Translator) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly translator: Translator,
+  ) {}
 
   @Get(['', 'index.html'])
   index(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
@@ -26,7 +30,8 @@ export class PagesController {
   @Get('console/texts.json')
   texts(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const language = this.translator.languageOf(request);
-    const body = JSON.stringify({ language, texts: this.translator.textsOf(language).console });
+    const languageCookie = this.settings.auth.cookies.language;
+    const body = JSON.stringify({ language, languageCookie, texts: this.translator.textsOf(language).console });
     const file = new BuiltFile('application/json; charset=utf-8', Buffer.from(body));
     return send(file, revalidated, request, reply.header('content-language', language));
   }

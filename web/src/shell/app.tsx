@@ -19,7 +19,7 @@ export function App(): JSX.Element {
   const route = useRoute();
 
   const switchLanguage = (code: string): void => {
-    rememberLanguage(code);
+    if (session.value) rememberLanguage(session.value, code);
     // `?lang=` would outrank the cookie at the next reload.
     history.replaceState(null, '', location.pathname + location.hash);
     setLanguage(code);

@@ -13,6 +13,7 @@ export interface User {
 export interface Session {
   readonly user: User;
   readonly catalog: Catalog;
+  readonly languageCookie: string;
 }
 
 export const SessionContext = createContext<Session | undefined>(undefined);
@@ -28,15 +29,17 @@ export async function loadSession(language?: string): Promise<Session> {
   const response = await fetch(`console/texts.json${language ? `?lang=${language}` : ''}`, { redirect: 'manual' });
   if (response.type === 'opaqueredirect' || response.status === 401) return logInAgain();
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
-  const texts = (await response.json()) as Texts;
+  const texts = (await response.json()) as Texts & Pick<Session, 'languageCookie'>;
   await installTexts(texts);
   document.documentElement.lang = texts.language;
   const [user, catalog] = await Promise.all([call<User>('auth/check'), call<Catalog>('catalog')]);
-  return { user, catalog };
+  return { user, catalog, languageCookie: texts.languageCookie };
 }
 
 /** The login page and the API read this cookie too. */
-export function rememberLanguage(language: string): void {
+export function rememberLanguage({ languageCookie }: Session, language: string): void {
   const year = 365 * 24 * 60 * 60;
-  document.cookie = `lang=${language}; Path=${new URL('.', document.baseURI).pathname}; Max-Age=${year}; SameSite=Lax`;
+  const path = new URL('.', document.baseURI).pathname;
+  const secure = location.protocol === 'https:' ? '; Secure' : '';
+  document.cookie = `${languageCookie}=${language}; Path=${path}; Max-Age=${year}; SameSite=Lax${secure}`;
 }

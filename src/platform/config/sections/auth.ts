@@ -39,6 +39,21 @@ export type ProviderSettings = z.output<typeof provider>;
 // Its users are named `<provider>:<name>`, and logs name a client `client:<id>`.
 const providerName = z.string().regex(/^(?!client$)[a-z][a-z0-9_-]{0,31}$/);
 
+const cookieName = z.string().regex(/^[\w.-]{1,64}$/, 'expected a cookie name of up to 64 letters, digits, _, . and -');
+
+const cookies = z
+  .strictObject({
+    session: cookieName.default('keelson_session'),
+    rememberMe: cookieName.default('remember-me'),
+    returnAddress: cookieName.default('keelson_return'),
+    sso: cookieName.default('keelson_sso'),
+    language: cookieName.default('lang'),
+  })
+  .refine(
+    (names) => new Set(Object.values(names)).size === Object.keys(names).length,
+    'expected a different name for each cookie',
+  );
+
 export const auth = z.strictObject({
   sessionIdleSeconds: wholeSeconds,
   sessionSeconds: wholeSeconds,
@@ -49,6 +64,7 @@ export const auth = z.strictObject({
   failureWindowSeconds: wholeSeconds,
   sweepSeconds: z.int().min(1).max(86_400),
   trustedOrigins: z.array(origin),
+  cookies: cookies.prefault({}),
   siteSecret: z.string(),
   providers: z.record(providerName, provider, {
     error: ({ code }) =>
