@@ -17,7 +17,7 @@ export class SavedRows {
   async read(batch: Batch): Promise<Map<number, string>> {
     const shapes = new Map<string, Row[]>();
     for (const row of batch.rows) {
-      const shape = batch.entity.relations.reduce((flags, relation) => flags + Number(names(row.write, relation)), '');
+      const shape = shapeOf(batch.entity, [row.write]);
       const alike = shapes.get(shape) ?? [];
       alike.push(row);
       shapes.set(shape, alike);
@@ -65,6 +65,20 @@ function names({ references, children }: Write, relation: Relation): boolean {
   return references.has(relation) || children.has(relation);
 }
 
+/** Which relations the writes name, and which their children do. Rows of one shape are read by one statement. */
+function shapeOf(entity: EntityModel, writes: readonly Write[]): string {
+  const flags = entity.relations.map((relation) => {
+    if (!writes.some((write) => names(write, relation))) return '0';
+    const children = childrenIn(writes, relation);
+    return children.length > 0 ? `(${shapeOf(relation.target, children)})` : '1';
+  });
+  return flags.join('');
+}
+
+function childrenIn(writes: readonly Write[], relation: Relation): Write[] {
+  return writes.flatMap((write) => write.children.get(relation) ?? []);
+}
+
 /** A row that was referred to shows its key, and a new child shows itself as its parent does. */
 function rowJson(
   batch: Batch,
@@ -80,10 +94,9 @@ function rowJson(
   );
   const related = relations.map((relation): JsonMember => {
     const { name, target, link, many } = relation;
-    const children = link.kind === 'incoming' ? writes.flatMap((write) => write.children.get(relation) ?? []) : [];
     const item =
       link.kind === 'incoming'
-        ? rowJson(batch, statement, target, children, far)
+        ? rowJson(batch, statement, target, childrenIn(writes, relation), far)
         : objectOf(fieldMembers(target.key, far), 'json');
     const from = `${relatedRows(relation, alias, far)} and ${statement.rule(target, 'read', far)}`;
     return [name, many ? listOf(item, target, far, from) : `(select ${item} ${from})`];
