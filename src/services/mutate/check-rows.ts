@@ -1,16 +1,12 @@
-import type { Relation } from '../../catalog/model.js';
 import { message } from '../../platform/errors/problem.js';
-import { relatedRows } from '../row-json.js';
-import { column } from '../sql.js';
 import { Entangled, hasRowRule, refuseAny, type Batch, type Row } from './batch.js';
-import { contradiction, missingRow } from './references.js';
+import { contradiction } from './references.js';
 import { position, Statement, type Answered } from './statement.js';
 import { cellsId, failure } from './write.js';
 
 /** After an ADD or a SET, the rows must still be ones that the caller may write. */
 export async function checkStoredRows(batch: Batch): Promise<void> {
   const { entity, operator } = batch;
-  for (const relation of entity.relations) await checkForeignKeyFields(batch, relation);
   if (!hasRowRule(batch, entity, operator)) return;
   const outside = await rowsWhere(batch, (statement) => `not ${statement.rule(entity, operator, 't')}`);
   const reason = message('services.mutate.leavesRule', { entity: entity.name });
@@ -39,28 +35,7 @@ export function checkNoForwardKeys({ entity, rows }: Batch): void {
   }
 }
 
-/** A foreign key that is also a field refers to a row without naming the relation. The target's rule holds all the same. */
-async function checkForeignKeyFields(batch: Batch, relation: Relation): Promise<void> {
-  const { link, target } = relation;
-  const fields = batch.entity.fields.filter((field) => link.on.some((pair) => pair.near === field.column));
-  if (link.kind !== 'outgoing' || !hasRowRule(batch, target, 'read')) return;
-  const givenIn = (row: Row): string | undefined => fields.find((field) => row.write.values.has(field))?.name;
-  const rows = batch.rows.filter(givenIn);
-  if (rows.length === 0) return;
-  const isSet = link.on.map((pair) => `${column('t', pair.near)} is not null`).join(' and ');
-  const dangling = await rowsWhere(
-    { ...batch, rows },
-    (statement) =>
-      `${isSet} and not exists (select ${relatedRows(relation, 't', 'r')} and ${statement.rule(target, 'read', 'r')})`,
-  );
-  refuseAny(
-    dangling.map((row) =>
-      failure(row.write, 'conflict.reference', missingRow(relation), [givenIn(row) ?? relation.name]),
-    ),
-  );
-}
-
-async function rowsWhere(batch: Batch, condition: (statement: Statement) => string): Promise<Row[]> {
+export async function rowsWhere(batch: Batch, condition: (statement: Statement) => string): Promise<Row[]> {
   const statement = new Statement(batch);
   const sql = `select ${position} from ${statement.findStored(batch)} where ${condition(statement)} order by i.n`;
   return (await statement.run<Answered>(sql)).map((found) => batch.rows[found['#']] as Row);

@@ -1,3 +1,4 @@
+import { columnsOf } from '../../catalog/member-columns.js';
 import { message } from '../../platform/errors/problem.js';
 import { column, keyColumns } from '../sql.js';
 import { Entangled, refuseAny, type Batch, type Row, type Stored } from './batch.js';
@@ -14,6 +15,11 @@ export async function lockRows(batch: Batch): Promise<void> {
   const orderMatters = rows.length > 1 ? dependencies(batch) : [];
   const wanted = [
     ...anchorColumns(entity),
+    // A SET may give one column of a composite foreign key, which is then checked together with the others.
+    ...entity.relations
+      .map(columnsOf)
+      .filter((columns) => columns.length > 1)
+      .flat(),
     ...(version ? [version.column] : []),
     ...orderMatters.flatMap((d) => d.columns),
   ];

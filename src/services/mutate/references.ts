@@ -122,7 +122,8 @@ function isRenamedBy({ rows }: Batch, fields: readonly Field[]): boolean {
   return rows.slice(0, -1).some((row) => fields.some((field) => row.write.values.has(field)));
 }
 
-function adds(write: Write, entity: EntityModel): boolean {
+/** Whether the write, or one of its children, is of this entity. */
+export function adds(write: Write, entity: EntityModel): boolean {
   return (
     write.entity === entity ||
     (write.children.size > 0 && [...write.children.values()].flat().some((child) => adds(child, entity)))

@@ -4,6 +4,7 @@ import type { CallContext } from '../call-context.js';
 import { NotBatchable, type Batch, type Row, type Session } from './batch.js';
 import { checkExpectedCells, checkNoForwardKeys, checkStoredRows } from './check-rows.js';
 import type { Constraints } from './constraints.js';
+import { checkForeignKeyFields, checkPostponedKeys } from './foreign-key-fields.js';
 import type { AnyHooks } from './hooks.js';
 import { replaceLinks } from './links.js';
 import { lockRows } from './lock-rows.js';
@@ -57,6 +58,7 @@ export async function storeBatch(
     await runHooks(batch, hooks, 'afterWrite', around.context);
     return removed;
   }
+  const postponed = await checkForeignKeyFields(batch);
   if (operator === 'ADD') {
     await insertRows(batch, logged);
     if (!steps.forwardKeys) checkNoForwardKeys(batch);
@@ -77,6 +79,7 @@ export async function storeBatch(
     if (writes.some((write) => write.children.has(relation))) await steps.storeChildren(childrenOf(batch, relation));
   }
   await runHooks(batch, hooks, 'afterWrite', around.context);
+  await checkPostponedKeys(batch, postponed);
   await checkStoredRows(batch);
   return steps.saved?.read(batch);
 }
