@@ -103,6 +103,8 @@ query:
 services:
   # How long the answer to an Idempotency-Key is kept.
   idempotencyHours: 24
+  # Calls of one public method from one address, before it gets 429.
+  publicCallsPerMinute: 60
   # Change events older than this are deleted. null keeps them all.
   changeLogDays: null
 

@@ -4,12 +4,12 @@
 export * from './catalog/index.js';
 export * from './query/index.js';
 export * from './services/index.js';
+export { isSystem, type Caller } from './auth/caller.js';
 export type { Operator } from './catalog/model.js';
 export { ChangeEvent } from './services/change-log/change-event.entity.js';
 export { Authority } from './services/users/authority.entity.js';
 
 // Controllers.
-export type { Caller } from './auth/caller.js';
 export { CurrentCaller } from './auth/current-caller.js';
 export { validated } from './platform/errors/validation.js';
 export { Allow, Public, type Requirement } from './platform/http/access.js';
@@ -25,6 +25,7 @@ export { Database, type TransactionOptions } from './platform/database/database.
 export type { Transaction } from './platform/database/transaction.js';
 export { Translator } from './platform/i18n/translator.js';
 export { Log, tap } from './platform/logging/log.js';
+export { System, type SystemWork } from './services/system.js';
 
 // Starting the application from a program.
 export type { App } from './wiring/assemble-app.js';

@@ -1,4 +1,4 @@
-import { Body, Controller, Delete, Get, HttpCode, Param, Post, Req } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Param, Post, Query, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { message, type Message, Problem } from '../platform/errors/problem.js';
 import type { Caller } from './caller.js';
@@ -14,6 +14,9 @@ interface Identity {
   readonly enabled: true;
   readonly authorities: readonly string[];
   readonly clientId?: string | null;
+  readonly id?: number | null;
+  readonly email?: string | null;
+  readonly displayName?: string | null;
 }
 
 /** What callers can see and do about their own account. */
@@ -25,8 +28,15 @@ export class AccountController {
   ) {}
 
   @Get('check')
-  check(@CurrentCaller() { username, roles, clientId }: Caller): Identity {
-    return { username, enabled: true, authorities: roles, ...(username === null && { clientId }) };
+  check(@CurrentCaller() { userId, username, roles, clientId }: Caller, @Query('details') details: unknown): Identity {
+    return {
+      username,
+      enabled: true,
+      authorities: roles,
+      ...(username === null && { clientId }),
+      // Users have no e-mail address or display name to give.
+      ...(details === 'true' && { id: userId, email: null, displayName: null }),
+    };
   }
 
   @Post('password')

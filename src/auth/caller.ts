@@ -2,19 +2,34 @@ export const ROLE_ADMIN = 'ROLE_ADMIN';
 export const ROLE_POWER_USER = 'ROLE_POWER_USER';
 export const ROLE_USER = 'ROLE_USER';
 
-/** Who is asking: a user (through a session or a token), or a client with a token of its own. */
+/** Who is asking: a user, a client with a token of its own, the system, or the unknown caller of a public method. */
 export interface Caller {
-  /** Null for a client's own token, as is `username`. */
+  /** Null unless the caller is a user, as is `username`. */
   readonly userId: number | null;
   readonly username: string | null;
-  /** Null for a browser session. */
+  /** Null unless the caller sent a token. */
   readonly clientId: string | null;
   /** Sorted. */
   readonly roles: readonly string[];
   readonly scopes: readonly string[];
 }
 
+/** Passes every access rule. It is no row of `authority`, so it cannot be given to a user or a client. */
+export const systemRole = 'keelson:system';
+
+const nobody = { userId: null, username: null, clientId: null };
+
+export const systemCaller: Caller = { ...nobody, roles: [systemRole], scopes: ['read', 'write'] };
+export const anonymousCaller: Caller = { ...nobody, roles: [], scopes: [] };
+
+/** Whether this is the caller of `System.run`. */
+export function isSystem(caller: Pick<Caller, 'roles'>): boolean {
+  return caller.roles.includes(systemRole);
+}
+
 /** The caller as logs and the change log name them. */
 export function callerName(caller: Caller): string {
-  return caller.username ?? `client:${caller.clientId}`;
+  if (caller.username !== null) return caller.username;
+  if (caller.clientId !== null) return `client:${caller.clientId}`;
+  return isSystem(caller) ? 'system' : 'anonymous';
 }

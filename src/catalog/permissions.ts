@@ -1,3 +1,4 @@
+import { systemRole } from '../auth/caller.js';
 import type { Action, EntityModel, Grant, Member, Relation, RoleLists } from './model.js';
 
 export type Roles = readonly string[];
@@ -7,22 +8,25 @@ export function isExposed(entity: EntityModel): boolean {
   return entity.grants.read.length > 0;
 }
 
-/** The grants that these roles hold. The caller gets their union. */
+/** The grants that these roles hold. The caller gets their union. The system has one for every row of every entity. */
 export function grantsFor(entity: EntityModel, action: Action, roles: Roles): Grant[] {
+  if (roles.includes(systemRole)) return [{ role: systemRole }];
   return entity.grants[action].filter((grant) => roles.includes(grant.role));
 }
 
 /** Whether the action is allowed on at least some rows. */
 export function may(entity: EntityModel, action: Action, roles: Roles): boolean {
-  return entity.grants[action].some((grant) => roles.includes(grant.role));
+  return roles.includes(systemRole) || entity.grants[action].some((grant) => roles.includes(grant.role));
 }
 
 export function mayReadMember(member: Member, roles: Roles): boolean {
+  if (roles.includes(systemRole)) return !isWriteOnly(member);
   return admits(member.readers, roles) && (member.kind === 'field' || may(member.target, 'read', roles));
 }
 
 /** A member that the caller cannot read cannot be written either, unless nobody reads it, as with a password. */
 export function mayWriteMember(member: Member, roles: Roles): boolean {
+  if (roles.includes(systemRole)) return member.kind === 'relation' || member.managed === undefined;
   if (!admits(member.writers, roles)) return false;
   if (!isWriteOnly(member)) return mayReadMember(member, roles);
   const namedReaders = member.readers.filter((list) => list.length > 0);
@@ -46,7 +50,7 @@ export function mayGive(entity: EntityModel, member: Member, operator: 'ADD' | '
 
 /** Whether writing the relation may set this column of its foreign key. */
 export function maySetThrough(relation: Relation, column: string, roles: Roles): boolean {
-  return admits(relation.sharedColumns.get(column) ?? [], roles);
+  return roles.includes(systemRole) || admits(relation.sharedColumns.get(column) ?? [], roles);
 }
 
 export function isWriteOnly(member: Member): boolean {

@@ -15,7 +15,8 @@ export class CallerView {
     this.mayChange = caller.scopes.includes('write');
     this.entities = entities.filter((entity) => may(entity, 'read', this.roles));
     this.methods = methods.filter(
-      ({ roles, changing }) => roles.some((role) => this.roles.includes(role)) && (this.mayChange || !changing),
+      ({ public: isPublic, roles, changing }) =>
+        isPublic || (roles.some((role) => this.roles.includes(role)) && (this.mayChange || !changing)),
     );
   }
 

@@ -62,8 +62,10 @@ export interface RelationDescription {
 
 export interface MethodDescription {
   readonly name: string;
-  /** It needs the scope `write`. */
+  /** It needs the scope `write`, unless it is public. */
   readonly changes: boolean;
+  /** It needs no login. */
+  readonly public?: true;
   /** JSON Schema, for the application's own methods. */
   readonly input?: object;
 }

@@ -37,7 +37,12 @@ export function describeEntity(entity: EntityModel, view: CallerView, lookUp: Lo
 export function describeOwnMethods(service: string, view: CallerView): MethodDescription[] {
   return view.methods
     .filter((method) => method.service === service)
-    .map(({ name, changing, input }) => ({ name, changes: changing, input: jsonSchemaOf(input) }));
+    .map(({ name, changing, input, public: isPublic }) => ({
+      name,
+      changes: changing,
+      ...(isPublic && { public: true }),
+      input: jsonSchemaOf(input),
+    }));
 }
 
 function describeField(entity: EntityModel, field: Field, view: CallerView, lookUp: LookUp): FieldDescription {

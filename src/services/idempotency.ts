@@ -17,6 +17,8 @@ export interface Repeatable {
   readonly key: string | string[] | undefined;
   /** Any JSON that tells this request from another. The order of an object's members does not count. */
   readonly request: unknown;
+  /** Owns the key where the caller has no login, so that strangers do not get each other's answers. */
+  readonly network?: string;
   /**
    * Makes the first answer fit what the caller may read now. Without it nothing is known of an answer's contents, so a
    * caller who has lost a role since does not get it again.
@@ -60,7 +62,7 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
   }
 
   async once(
-    { key, request, review = unlessRoleLost }: Repeatable,
+    { key, request, network, review = unlessRoleLost }: Repeatable,
     caller: Caller,
     transaction: Transaction,
     work: () => Promise<string>,
@@ -68,7 +70,7 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
     if (key === undefined) return work();
     if (typeof key !== 'string' || !keyPattern.test(key)) throw refusal('format');
     const { digest, holdsSecret } = this.digestOf(request);
-    const owner = caller.userId === null ? `client:${caller.clientId}` : `user:${caller.userId}`;
+    const owner = ownerOf(caller, network);
 
     // A rival with the same key waits here until the first has committed or rolled back. A row that stays is locked.
     const claimed = await transaction.query(
@@ -105,6 +107,11 @@ export class Idempotency implements OnModuleInit, OnModuleDestroy {
     });
     return { digest: createHash('sha256').update(text).digest('hex'), holdsSecret };
   }
+}
+
+function ownerOf({ userId, clientId }: Caller, network: string | undefined): string {
+  if (network !== undefined) return `address:${network}`;
+  return userId === null ? `client:${clientId}` : `user:${userId}`;
 }
 
 function unlessRoleLost(answer: string, lostRole: boolean): string {

@@ -6,10 +6,13 @@ import { Changes } from './changes.js';
 import { EntityServicesController } from './entity-services.controller.js';
 import { Idempotency } from './idempotency.js';
 import { MethodRoutes } from './methods/method-routes.js';
+import { PublicThrottle } from './methods/public-throttle.js';
 import { Constraints } from './mutate/constraints.js';
 import { Mutations } from './mutate/mutations.js';
 import { TableFacts } from './mutate/table-facts.js';
 import { ServiceRegistry } from './registry.js';
+import { RunningCalls } from './running-calls.js';
+import { System } from './system.js';
 import { UserHooks } from './users/user.hooks.js';
 
 @Global()
@@ -24,10 +27,13 @@ import { UserHooks } from './users/user.hooks.js';
     Idempotency,
     MethodRoutes,
     Mutations,
+    PublicThrottle,
+    RunningCalls,
     ServiceRegistry,
+    System,
     TableFacts,
     UserHooks,
   ],
-  exports: [Changes, Mutations, ServiceRegistry],
+  exports: [Changes, Mutations, ServiceRegistry, System],
 })
 export class ServicesModule {}

@@ -4,7 +4,7 @@ import type { FastifyInstance } from 'fastify';
 import { discoverDomain } from '../../src/wiring/discover-domain.js';
 import { startApp, type TestApp } from '../support/harness.js';
 
-/** Every route that answers without a login. Adding a line here is a decision about security. */
+/** Every route of Keelson's that answers without a login. Adding a line here is a decision about security. */
 const publicRoutes = [
   'GET /.well-known/oauth-authorization-server',
   'GET /.well-known/oauth-authorization-server/*',
@@ -38,15 +38,18 @@ class RouteRecorder {
 }
 
 let app: TestApp;
-beforeAll(async () => void (app = await startApp({ domain: [...(await discoverDomain()), RouteRecorder] })));
-afterAll(() => app.close());
+beforeEach(() => void (routes.length = 0));
+afterEach(() => app.close());
 
-it('opens only the routes that are named here', () => {
+// The domain is left out, since an application may open routes of its own.
+it('opens only the routes that are named here', async () => {
+  app = await startApp({ domain: [RouteRecorder] });
   const open = routes.filter((route) => route.isPublic).map(({ method, url }) => `${method} ${url}`);
   expect(open.sort()).toEqual([...publicRoutes].sort());
 });
 
 it('turns an anonymous caller away from every other route', async () => {
+  app = await startApp({ domain: [...(await discoverDomain()), RouteRecorder] });
   const closed = routes.filter((route) => !route.isPublic);
   expect(closed.map((route) => route.url)).toContain('/api/auth/check');
   for (const { method, url } of closed) {

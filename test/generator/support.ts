@@ -1,6 +1,8 @@
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, relative } from 'node:path';
+import { parseDocument } from 'yaml';
 import { Project } from '../../src/generator/project.js';
+import { settingsSchema } from '../../src/platform/config/schema.js';
 import { packageRoot } from '../../src/platform/package-root.js';
 import { scratchFolder } from '../support/server-process.js';
 
@@ -19,7 +21,18 @@ export function copyOfProject(parts: readonly string[]): Project {
   const root = scratchFolder();
   const filter = (path: string) => !isTheApplications(relative(packageRoot, path).replaceAll('\\', '/'));
   for (const part of parts) cpSync(join(packageRoot, part), join(root, part), { recursive: true, filter });
+  removeOwnSettings(join(root, 'config'));
   return new Project(root);
+}
+
+/** The copy lacks the files that define the application's sections, so it would refuse them as unknown. */
+function removeOwnSettings(folder: string): void {
+  for (const file of existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.yaml')) : []) {
+    const document = parseDocument(readFileSync(join(folder, file), 'utf8'));
+    const own = Object.keys(document.toJS() ?? {}).filter((section) => !(section in settingsSchema.shape));
+    for (const section of own) document.delete(section);
+    if (own.length > 0) writeFileSync(join(folder, file), document.toString());
+  }
 }
 
 export function discard(project: Project): void {

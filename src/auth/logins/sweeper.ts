@@ -46,6 +46,7 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
       ['oauth_refresh_token', 'expires_at < now()'],
       ['keelson_sso_attempts', 'expires_at < now()'],
       ['keelson_login_failures', olderThan('failed_at', auth.failureWindowSeconds)],
+      ['keelson_public_calls', olderThan('since', 60)],
       ['keelson_logins', childless.join(' and ')],
     ];
     for (const [table, condition] of expired) {

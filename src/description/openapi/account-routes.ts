@@ -6,6 +6,19 @@ const tag = 'Your login';
 const instant = { type: 'string', format: 'date-time' };
 const done = { json: objectOf({}) };
 
+const identity = objectOf(
+  {
+    username: orNull(text),
+    enabled: boolean,
+    authorities: listOf(text),
+    clientId: text,
+    id: orNull(integer),
+    email: orNull(text),
+    displayName: orNull(text),
+  },
+  ['username', 'enabled', 'authorities'],
+);
+
 const login = objectOf({
   id: text,
   kind: { type: 'string', enum: ['browser', 'token'] },
@@ -26,13 +39,8 @@ export const accountRoutes: readonly Route[] = [
     path: '/api/auth/check',
     summary: 'Show who you are',
     scope: 'read',
-    answer: {
-      json: objectOf({ username: orNull(text), enabled: boolean, authorities: listOf(text), clientId: text }, [
-        'username',
-        'enabled',
-        'authorities',
-      ]),
-    },
+    parameters: [{ name: 'details', in: 'query', description: 'Adds id, email and displayName.', schema: boolean }],
+    answer: { json: identity },
   },
   {
     tag,

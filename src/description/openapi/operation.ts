@@ -7,6 +7,8 @@ export interface Route {
   readonly path: string;
   readonly summary?: string;
   readonly scope: 'read' | 'write';
+  /** It needs no login, and so no scope. */
+  readonly public?: boolean;
   /** It honours `Idempotency-Key`. */
   readonly repeatable?: boolean;
   readonly parameters?: readonly object[];
@@ -34,7 +36,7 @@ export function operationOf(route: Route, problem: JsonSchema): object {
     tags: [tag],
     operationId: words.join('_').replace(/[{}]/g, ''),
     summary,
-    security: [{ oauth: [scope] }, { bearer: [] }, { session: [] }],
+    security: route.public ? [] : [{ oauth: [scope] }, { bearer: [] }, { session: [] }],
     parameters: repeatable ? [...parameters, idempotencyKey] : parameters,
     requestBody: body && { required: true, content: contentOf(body) },
     responses: {

@@ -75,6 +75,7 @@ function methodRoute(method: ServiceMethod, components: Components): Route {
     ...at(service, name),
     summary: description,
     scope: changing ? 'write' : 'read',
+    public: method.public,
     repeatable: changing,
     body: { json: components.adopt(`${service}.${name}.Input`, jsonSchemaOf(input)) },
     answer: { json: output ? components.adopt(`${service}.${name}.Output`, jsonSchemaOf(output, 'output')) : {} },

@@ -1,3 +1,4 @@
+import { isSystem } from '../../auth/caller.js';
 import type { EntityModel, Member } from '../../catalog/model.js';
 import { may, mayReadMember } from '../../catalog/permissions.js';
 import { nearestName } from '../../platform/errors/nearest-name.js';
@@ -9,7 +10,9 @@ import type { Planner } from './planner.js';
 // Every look-up and every suggestion starts from what the caller may read, so the rest cannot be told from the absent.
 
 export function findEntity({ language, roles }: Planner, from: Path): EntityModel {
-  const readable = language.catalog.entities.filter((entity) => may(entity, 'read', roles));
+  const readable = (isSystem({ roles }) ? language.catalog.all : language.catalog.entities).filter((entity) =>
+    may(entity, 'read', roles),
+  );
   const text = spell(from.names);
   const entity = named(readable, text);
   if (entity) return entity;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Caller } from '../../auth/caller.js';
+import { isSystem, type Caller } from '../../auth/caller.js';
 import { Catalog } from '../../catalog/catalog.js';
 import type { EntityModel } from '../../catalog/model.js';
 import { Settings } from '../../platform/config/settings.js';
@@ -77,8 +77,8 @@ export class Mutations {
       transaction,
       query: (query, params) => this.queries.rows({ caller, transaction }, { query, params }),
       mutate: async <Row>({ name }: { name: string }, operations: readonly Operation[]) => {
-        const entity = this.catalog.find(name);
-        if (!entity) throw new Error(`${name} declares no @Access, so only TypeORM and SQL can write it.`);
+        const entity = isSystem(caller) ? this.catalog.all.find((it) => it.name === name) : this.catalog.find(name);
+        if (!entity) throw new Error(`${name} declares no @Access, so only System, TypeORM and SQL can write it.`);
         const prepared = prepare(entity, operations, caller);
         // Whoever catches the refusal goes on with none of these operations applied.
         const { rows } = await transaction.savepoint(() => this.save(prepared, caller, transaction, false));
