@@ -11,7 +11,7 @@ const entryPoints = {
     file: 'src/index.ts',
     loaded: keelson,
     values: `Access Allow AsNumber Authority ChangeEvent createApp CurrentCaller Database defineFunction defineSettings
-      ExactNumber ExistingTable FieldAccess isSystem Log message Method Problem Public Queries QueryFunction ReadOnly ROLE_ADMIN
+      ExactNumber ExistingTable FieldAccess FilledByDatabase isSystem Log message Method Problem Public Queries QueryFunction ReadOnly ROLE_ADMIN
       ROLE_POWER_USER ROLE_USER Service Settings StartupError System tap Translator User Validate validated WriteHooks
       WriteOnly`,
     types: `App AppOptions CallContext Caller EntityAccess FieldError HookOptions Hooks MemberAccess Message MethodOptions Operation

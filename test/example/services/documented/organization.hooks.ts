@@ -1,10 +1,4 @@
-import {
-  message,
-  WriteHooks,
-  type CallContext,
-  type Hooks,
-  type PendingWrite,
-} from '../../../../src/services/index.js';
+import { message, WriteHooks, type CallContext, type Hooks, type PendingWrite } from 'keelson';
 import { Organization } from '../../../../src/domain/example/organization.entity.js';
 
 @WriteHooks(Organization)

@@ -1,6 +1,5 @@
+import { message, Method, Problem, ROLE_POWER_USER, Service, type CallContext } from 'keelson';
 import { z } from 'zod';
-import { ROLE_POWER_USER } from '../../../../src/catalog/index.js';
-import { message, Method, Problem, Service, type CallContext } from '../../../../src/services/index.js';
 import { Organization } from '../../../../src/domain/example/organization.entity.js';
 
 const retireInput = z.strictObject({ id: z.int32() });

@@ -10,8 +10,7 @@ export class SignUpMethods {
 
   @Method({ public: true, callsPerMinute: 5, input: applyInput })
   async apply({ name }: z.infer<typeof applyInput>): Promise<{ received: string }> {
-    const operand = { name, active: false };
-    await this.system.run(({ mutate }) => mutate(Organization, [{ operator: 'ADD', operand }]));
+    await this.system.run(({ mutate }) => mutate(Organization, [{ operator: 'ADD', operand: { name } }]));
     return { received: name };
   }
 }
