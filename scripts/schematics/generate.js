@@ -1,4 +1,5 @@
 // `nest g` with Nest's own schematics. Those that run on Node 20 write imports without ".js", which an ES module needs.
+// Nest looks a collection up only in node_modules, so the nest-cli.json of a clone names it by a path that starts there.
 import { createRequire } from 'node:module';
 import { posix, resolve } from 'node:path';
 
