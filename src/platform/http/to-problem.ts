@@ -20,8 +20,9 @@ export function toProblem(error: unknown, request: FastifyRequest): Problem {
 }
 
 function fastifyStatusOf(error: unknown): number | undefined {
-  const { name, statusCode } = (error ?? {}) as { name?: string; statusCode?: number };
-  return name === 'FastifyError' ? statusCode : undefined;
+  const { name, code, statusCode } = (error ?? {}) as { name?: string; code?: unknown; statusCode?: number };
+  // A request that fails a route's JSON Schema gives a plain Error with this code.
+  return name === 'FastifyError' || code === 'FST_ERR_VALIDATION' ? statusCode : undefined;
 }
 
 /** Keeps the status and the message that the application chose. */
