@@ -6,12 +6,22 @@ import { csvImport } from './parts/csv-import.js';
 import { manyTexts } from './parts/many-texts.js';
 import { mutate } from './parts/mutate.js';
 import { plans } from './parts/plans.js';
+import { start } from './parts/start.js';
 import { tableSize } from './parts/table-size.js';
 import { throughput } from './parts/throughput.js';
 import { Lab, type Options } from './support/lab.js';
 import { Report } from './support/report.js';
 
-const parts = { throughput, size: tableSize, texts: manyTexts, plans, mutate, export: csvExport, import: csvImport };
+const parts = {
+  throughput,
+  size: tableSize,
+  texts: manyTexts,
+  plans,
+  mutate,
+  export: csvExport,
+  import: csvImport,
+  start,
+};
 type PartName = keyof typeof parts;
 
 const program = new Command('npm run bench --')
@@ -20,6 +30,7 @@ const program = new Command('npm run bench --')
   .option('--short', 'fewer and shorter rounds, for a rough figure')
   .option('--no-peers', 'leave out PostGraphile and @dataui/crud, which are installed on first use')
   .option('--cpu-prof <folder>', 'write a CPU profile of each Keelson process there, which slows it')
+  .option('--against <folder>', 'for start: another checkout, installed and built, to compare with')
   .parse();
 
 if (!existsSync('src/domain/example')) program.error('The benchmark needs the example entities, which were removed.');

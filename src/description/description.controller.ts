@@ -10,7 +10,6 @@ import { ServiceRegistry } from '../services/registry.js';
 import { CallerView } from './caller-view.js';
 import type { CatalogDescription } from './catalog-description.js';
 import { describeEntity, describeOwnMethods } from './describe-entity.js';
-import { openApiDocument } from './openapi/document.js';
 
 @Controller('api')
 export class DescriptionController {
@@ -42,7 +41,8 @@ export class DescriptionController {
   }
 
   @Get('openapi.json')
-  openApi(@Req() request: FastifyRequest): object {
+  async openApi(@Req() request: FastifyRequest): Promise<object> {
+    const { openApiDocument } = await import('./openapi/document.js');
     return openApiDocument(this.viewOf(request), this.settings.server.basePath, this.settings.auth.cookies.session);
   }
 

@@ -11,6 +11,7 @@ export interface Options {
   readonly short?: boolean;
   readonly peers: boolean;
   readonly cpuProf?: string;
+  readonly against?: string;
 }
 
 export interface Keelson {
@@ -38,7 +39,7 @@ export class Lab {
   }
 
   static async open(options: Options): Promise<Lab> {
-    const postgres = await startEmbeddedPostgres({ dataDir: null });
+    const postgres = await startEmbeddedPostgres({ dataDir: null, binDir: process.env.KEELSON_DATABASE__BIN_DIR });
     const lab = new Lab(options, await Dataset.open(postgres.url), () => postgres.stop());
     await lab.admin.sql(`create database ${template}`);
     lab.command('migrate');

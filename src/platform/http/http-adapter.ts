@@ -8,6 +8,7 @@ import { acceptBodies } from './body.js';
 import { readCertificate } from './listen.js';
 import type { ProblemFilter } from './problem-filter.js';
 import { withoutBasePath } from './request-path.js';
+import { lazySchemaCompilers } from './schema-compilers.js';
 import { securityHeaders } from './security-headers.js';
 
 /** A client has this long to send its request, which leaves time for a large upload on a slow line. */
@@ -19,6 +20,7 @@ export function createHttpAdapter(settings: Settings, log: Log, problems: Proble
     loggerInstance: log.child({}, { serializers: requestSerializers }),
     logController: new RequestLog(),
     genReqId: () => randomUUID(),
+    schemaController: lazySchemaCompilers(),
     bodyLimit: maxBodyBytes,
     requestTimeout: requestMilliseconds,
     trustProxy: trustProxy.length > 0 && trustProxy,

@@ -10,11 +10,10 @@ import { Translator } from '../../platform/i18n/translator.js';
 import { Queries } from '../../query/queries.js';
 import { Changes } from '../../services/changes.js';
 import { Mutations } from '../../services/mutate/mutations.js';
-import { ImportRun, type Store } from './import-run.js';
+import type { Store } from './import-run.js';
 import type { Layout } from './layout.js';
 import type { ImportOptions } from './options.js';
 import { Turnstile } from './turnstile.js';
-import { ValueEquality } from './value-equality.js';
 
 export interface ImportRequest {
   readonly caller: Caller;
@@ -52,6 +51,7 @@ export class Imports {
     const { caller, entity, options, idempotencyKey: key } = request;
     stopIfAbandoned(request);
     const { readFile } = await import('./read-file.js');
+    const { ImportRun } = await import('./import-run.js');
     const languages = this.translator.languages.map((language) => (key: string) => this.translator.find(language, key));
     const file = await readFile(
       request.file,
@@ -65,7 +65,8 @@ export class Imports {
     const idempotency =
       key === undefined ? undefined : { key, review, request: await fingerprint(request, file.layout) };
     return this.changes.run({ caller, validateOnly: options.validateOnly, idempotency }, async (transaction) => {
-      const { added, updated, unchanged } = await new ImportRun(file, this.storeFor(request, transaction)).run();
+      const store = await this.storeFor(request, transaction);
+      const { added, updated, unchanged } = await new ImportRun(file, store).run();
       stopIfAbandoned(request);
       return JSON.stringify({
         added,
@@ -75,7 +76,8 @@ export class Imports {
     });
   }
 
-  private storeFor(request: ImportRequest, transaction: Transaction): Store {
+  private async storeFor(request: ImportRequest, transaction: Transaction): Promise<Store> {
+    const { ValueEquality } = await import('./value-equality.js');
     const { caller, entity } = request;
     return {
       query: (query, params) => {
