@@ -7,6 +7,7 @@ import ts from 'typescript';
 import { filesUnder, readIfPresent } from './files.js';
 
 const record = 'dist/.transpiled.json';
+const isClone = existsSync('src/platform/package-root.ts');
 const host = { getCanonicalFileName: String, getCurrentDirectory: process.cwd, getNewLine: () => '\n' };
 
 function complain(diagnostics) {
@@ -32,6 +33,18 @@ function transpile(fileName, text, output) {
   writeFileSync(`${output}.map`, JSON.stringify({ ...JSON.parse(result.sourceMapText), sources }));
 }
 
+/** Node resolves `keelson` inside a clone only while its package.json has that name, and a team may well rename it. */
+function withOwnNameResolved(text, output) {
+  if (!isClone) return text;
+  const index = `./${relative(dirname(output), 'dist/index.js').replaceAll('\\', '/')}`;
+  const imports = ts.preProcessFile(text).importedFiles.filter(({ fileName }) => fileName === 'keelson');
+  // From the last one on, so that the earlier positions stay right. `pos` is that of the opening quote.
+  return imports.reduceRight(
+    (code, { pos }) => code.slice(0, pos + 1) + index + code.slice(pos + 1 + 'keelson'.length),
+    text,
+  );
+}
+
 /** A deleted entity must leave dist/ too. The rest stays in place, since a running server may still load it. */
 function removeOrphans() {
   for (const file of filesUnder('dist')) {
@@ -46,8 +59,8 @@ const after = {};
 // Until it is written anew, so that a failed or killed run leaves no claim about files that it may have replaced.
 rmSync(record, { force: true });
 for (const file of filesUnder('src').filter((name) => /(?<!\.d)\.ts$/.test(name))) {
-  const text = readFileSync(file, 'utf8');
   const output = file.replace(/^src(.*)\.ts$/, 'dist$1.js');
+  const text = withOwnNameResolved(readFileSync(file, 'utf8'), output);
   after[file] = createHash('sha256')
     .update(JSON.stringify([ts.version, compilerOptions, text]))
     .digest('hex');

@@ -1,5 +1,5 @@
-// A built copy of the project, to which an application has added a setting and a public route of its own.
-import { appendFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+// A built copy of the project, which a team has renamed and given a setting and a public route of its own.
+import { appendFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Project } from '../../src/generator/project.js';
 import { packageRoot } from '../../src/platform/package-root.js';
@@ -45,6 +45,8 @@ beforeAll(async () => {
   mkdirSync(join(project.root, 'src/domain'), { recursive: true });
   writeFileSync(join(project.root, 'src/domain/kiosk.ts'), domainFile);
   appendFileSync(join(project.root, 'config/default.yaml'), '\nkiosk:\n  rate: 1\n  currency: EUR\n');
+  const manifest = join(project.root, 'package.json');
+  writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, 'utf8')), name: 'kiosk' }));
   await node(['scripts/transpile.js']).succeeded();
 });
 afterAll(async () => {
@@ -71,4 +73,18 @@ test("Keelson's own tests, which bring their own domain or none, can load the se
     const { loadAppSettings } = await import('./dist/wiring/app-settings.js');
     console.log(loadSettings({ env: {} }).profile, (await loadAppSettings({ env: {} }, [])).profile);`;
   expect(await node(['--input-type=module', '-e', script]).succeeded()).toBe('dev dev\n');
+});
+
+test("startTestApp needs no test runner and no server, and reads none of a developer's own settings", async () => {
+  writeFileSync(join(project.root, 'config/local.yaml'), 'kiosk: {currency: GBP}');
+  const script = `
+    const { startTestApp } = await import('./dist/testing/index.js');
+    const app = await startTestApp();
+    console.log(await (await app.anonymous.fetch('/kiosk')).text());
+    console.log((await app.sql('select current_database() as name'))[0].name);
+    await app.close();`;
+  const env = { TEST_DATABASE_URL: undefined, KEELSON_KIOSK__RATE: '9' };
+  const [settings, name] = (await node(['--input-type=module', '-e', script], env).succeeded()).split('\n');
+  expect(JSON.parse(settings)).toEqual({ rate: 1, currency: 'EUR' });
+  expect(database.url).not.toContain(name);
 });

@@ -1,6 +1,6 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { z } from 'zod';
-import { Access, FieldAccess, ROLE_POWER_USER, ROLE_USER, Validate } from '../../../../src/catalog/index.js';
+import { Access, FieldAccess, ROLE_POWER_USER, ROLE_USER, Validate } from 'keelson';
 
 @Entity('memos')
 @Access({
