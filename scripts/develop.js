@@ -12,8 +12,7 @@ const watched = ['src', 'web', 'config', 'locales', 'migrations', 'package.json'
 
 /** Polled, since file events do not cross into a virtual machine's or a container's shared folder. */
 function snapshot() {
-  return watched
-    .flatMap(filesUnder)
+  return [...watched.flatMap(filesUnder), '.env']
     .map((file) => `${file} ${statSync(file, { throwIfNoEntry: false })?.mtimeMs}`)
     .join('\n');
 }

@@ -19,12 +19,26 @@ export class CommandFailed extends Error {
   }
 }
 
+let isStopped = false;
+
+/** For the server, whose supervisor takes any other exit code for a failure, also during an install or a build. */
+export function exitWithZeroOnSignal() {
+  for (const signal of signals) {
+    process.on(signal, () => {
+      isStopped = true;
+      // Another listener means that a command is running, or the server itself, and that has to end first.
+      if (process.listenerCount(signal) === 1) process.exit(0);
+    });
+  }
+}
+
 export async function run(command, args, options) {
   const child = spawn(command, args, { stdio: 'inherit', ...options });
   const passOn = (signal) => child.kill(signal);
   for (const signal of signals) process.on(signal, passOn);
   const [exitCode] = await once(child, 'exit');
   for (const signal of signals) process.off(signal, passOn);
+  if (isStopped) throw new CommandFailed(command, 0);
   if (exitCode !== 0) throw new CommandFailed(command, exitCode);
 }
 

@@ -6,13 +6,14 @@ import { check } from './check.js';
 import { develop } from './develop.js';
 import { ensureInstalled, isInstalling, pruneForProduction } from './install.js';
 import { isInstalled } from './installed.js';
-import { CommandFailed, runNode, runTool } from './processes.js';
+import { CommandFailed, exitWithZeroOnSignal, runNode, runTool } from './processes.js';
 import { projectRoot } from './roots.js';
 
 const [job, ...args] = process.argv.slice(2);
 
 /** In this very process, so that signals need no passing on. */
 async function keelson(...commandLine) {
+  if (commandLine[0] === 'serve') exitWithZeroOnSignal();
   await ensureRunnable();
   process.argv.splice(2, Infinity, ...commandLine);
   await import('../bin/keelson.js');
@@ -30,13 +31,13 @@ async function ensureEverything() {
 
 async function jest(...options) {
   await ensureEverything();
-  // The settings of a developer's shell are for their own server, not for those that the tests start.
+  // The settings of a developer's shell and .env are for their own server, not for those that the tests start.
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(KEELSON_.*|DATABASE_URL|DATA_DIR|ENV|HOST|PORT)$/.test(name),
   );
   const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
   await runNode([...flags, 'node_modules/jest/bin/jest.js', ...options, ...args], {
-    env: { ...Object.fromEntries(inherited), NODE_ENV: 'test' },
+    env: { ...Object.fromEntries(inherited), NODE_ENV: 'test', KEELSON_ENV_FILE: '' },
   });
 }
 

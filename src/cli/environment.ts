@@ -22,6 +22,7 @@ export async function withDatabase<T>(
   work: (environment: CommandEnvironment) => Promise<T>,
 ): Promise<T> {
   const settings = await loadAppSettings({ profile: profileOf(command) });
+  if (settings.envFile) console.error(`Read variables from ${settings.envFile}.`);
   const log = await createLog({ ...settings.log, level: 'warn' }, process.stderr);
   const server = await reachDatabase(settings, log);
   try {

@@ -1,9 +1,17 @@
 import { StartupError } from '../platform/errors/startup-error.js';
-import { createProgram, type ProgramOptions } from './program.js';
+import type { ProgramOptions } from './program.js';
+import { catchStopSignals, releaseStopSignals } from './stop-signals.js';
 
 export async function runCommandLine(options: ProgramOptions): Promise<void> {
+  // Before the rest loads, which takes a while: `serve` exits with 0 on a signal that arrives meanwhile.
+  catchStopSignals();
   try {
-    await createProgram(options).parseAsync();
+    const { createProgram } = await import('./program.js');
+    await createProgram(options)
+      .hook('preAction', (_program, command) => {
+        if (command.name() !== 'serve') releaseStopSignals();
+      })
+      .parseAsync();
   } catch (error) {
     console.error(error instanceof StartupError ? error.message : error);
     process.exitCode = 1;

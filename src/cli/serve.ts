@@ -1,15 +1,22 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import { demoClients, demoUsers } from '../auth/demo-logins.js';
 import { isDemoProfile } from '../platform/config/profile.js';
+import type { Settings } from '../platform/config/settings.js';
 import { requireFreePort } from '../platform/http/listen.js';
+import { createLog, type Log } from '../platform/logging/log.js';
 import { loadAppSettings } from '../wiring/app-settings.js';
 import type { App } from '../wiring/assemble-app.js';
 import { createAppWith } from '../wiring/create-app.js';
 import { profileOf } from './environment.js';
 import { limitHeapGrowth } from './heap-growth.js';
+import { catchStopSignals, stopWhenNpmEnds } from './stop-signals.js';
 
 /** How long closing the pools may take, once the requests have had their time. */
 const closingSeconds = 5;
+/** How long a start that is stopped may take to close what it has opened. An embedded server finishes starting first. */
+const stoppedStartSeconds = { outside: 1, embedded: 30 };
 
 export function serveCommand(): Command {
   return new Command('serve')
@@ -18,18 +25,23 @@ export function serveCommand(): Command {
 }
 
 async function serve(profile: string | undefined): Promise<void> {
-  const parent = process.ppid;
+  const stop = catchStopSignals();
+  stopWhenNpmEnds();
   const settings = await loadAppSettings({ profile });
   await requireFreePort(settings.server);
-  const app = await createAppWith(settings);
+  const log = await createLog(settings.log);
+  logUncaughtErrors(log);
+  const stopRequested = (stop.aborted ? Promise.resolve() : once(stop, 'abort')).then(() =>
+    log.info({ reason: stop.reason as string }, 'stopping'),
+  );
+  const app = await start(settings, log, stop, stopRequested);
   limitHeapGrowth();
   try {
-    const stopRequested = Promise.race([signalled(), orphanedByNpm(parent)]);
     announce(app, await app.listen());
-    app.log.info({ reason: await stopRequested }, 'stopping');
+    await stopRequested;
   } finally {
     const giveUp = (): void => {
-      app.log.error('did not stop in time');
+      log.error('did not stop in time');
       process.exit(1);
     };
     setTimeout(giveUp, (settings.server.shutdownSeconds + closingSeconds) * 1000).unref();
@@ -37,17 +49,23 @@ async function serve(profile: string | undefined): Promise<void> {
   }
 }
 
-/** The listeners stay, since Ctrl-C under npm arrives twice: from the terminal, and passed on by npm. */
-function signalled(): Promise<string> {
-  return new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+/** Exits with 0 if a stop is requested meanwhile. The database rolls back a migration that is under way. */
+async function start(settings: Settings, log: Log, stop: AbortSignal, stopRequested: Promise<void>): Promise<App> {
+  const seconds = settings.database.url === null ? stoppedStartSeconds.embedded : stoppedStartSeconds.outside;
+  const overdue = stopRequested.then(() => sleep(seconds * 1000, undefined, { ref: false }));
+  try {
+    const app = stop.aborted ? undefined : await Promise.race([createAppWith(settings, { log, stop }), overdue]);
+    if (app) return app;
+  } catch (error) {
+    if (!stop.aborted) throw error;
+  }
+  return process.exit(0);
 }
 
-/** npm cannot pass on kill -9, nor npx any signal through its shell. The server would go on holding its port. */
-function orphanedByNpm(parent: number): Promise<string> {
-  return new Promise((resolve) => {
-    if (!['start', 'dev', 'keelson', 'npx'].includes(process.env.npm_lifecycle_event ?? '')) return;
-    setInterval(() => process.ppid !== parent && resolve('npm has ended'), 200).unref();
-  });
+/** Node would end the process, and every running request with it, for one missing `await` or `error` listener. */
+function logUncaughtErrors(log: Log): void {
+  process.on('unhandledRejection', (err) => log.error({ err }, 'a promise was rejected, and nothing handled it'));
+  process.on('uncaughtException', (err) => log.error({ err }, 'an error was thrown, and nothing caught it'));
 }
 
 function announce({ settings, log, databaseServer }: App, address: string): void {

@@ -15,7 +15,7 @@ export async function createDatabaseOn(serverUrl: string): Promise<TestDatabase>
   await run(
     `create database ${name} template template0 encoding 'UTF8' locale 'C' locale_provider icu icu_locale 'und'`,
   );
-  const url = new URL(serverUrl);
-  url.pathname = name;
-  return { url: url.href, drop: () => run(`drop database if exists ${name} with (force)`) };
+  // The class URL refuses a list of hosts.
+  const url = serverUrl.replace(/^([^/]*\/\/[^/?]*)[^?]*/, `$1/${name}`);
+  return { url, drop: () => run(`drop database if exists ${name} with (force)`) };
 }

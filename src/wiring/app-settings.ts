@@ -1,4 +1,10 @@
-import { loadSettings, mentionsOtherSections, type SettingsSources } from '../platform/config/load-settings.js';
+import { exportOtherVariables } from '../platform/config/env-file.js';
+import {
+  envFileOf,
+  loadSettings,
+  mentionsOtherSections,
+  type SettingsSources,
+} from '../platform/config/load-settings.js';
 import { sectionsAmong, unusedSection } from '../platform/config/settings-section.js';
 import type { Settings } from '../platform/config/settings.js';
 import { discoverDomain } from './discover-domain.js';
@@ -8,6 +14,8 @@ import { discoverDomain } from './discover-domain.js';
  * happens here only if a file or a variable mentions a section that is not known without it.
  */
 export async function loadAppSettings(sources: SettingsSources, domain?: readonly unknown[]): Promise<Settings> {
+  const envFile = envFileOf(sources);
+  if (envFile) exportOtherVariables(envFile);
   const given = sectionsAmong(domain ?? []);
   if (!mentionsOtherSections(sources, given)) return loadSettings(sources, given);
   const discovered = sectionsAmong(await discoverDomain());

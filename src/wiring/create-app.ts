@@ -1,7 +1,7 @@
 import type { DestinationStream } from 'pino';
 import type { SettingsSources } from '../platform/config/load-settings.js';
 import type { Settings } from '../platform/config/settings.js';
-import { createLog } from '../platform/logging/log.js';
+import { createLog, type Log } from '../platform/logging/log.js';
 import { loadAppSettings } from './app-settings.js';
 import type { App } from './assemble-app.js';
 import { Cleanup } from './cleanup.js';
@@ -19,19 +19,37 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   return createAppWith(await loadAppSettings(options, options.domain), options);
 }
 
-export async function createAppWith(settings: Settings, options: AppOptions = {}): Promise<App> {
-  const log = await createLog(settings.log, options.logDestination);
+export interface StartOptions extends AppOptions {
+  readonly log?: Log;
+  /** Makes the start fail, and close what it has opened. The step under way is left running, so exit afterwards. */
+  readonly stop?: AbortSignal;
+}
+
+export async function createAppWith(settings: Settings, options: StartOptions = {}): Promise<App> {
+  const log = options.log ?? (await createLog(settings.log, options.logDestination));
+  if (settings.envFile) log.info({ file: settings.envFile }, 'variables were read from a file');
   const cleanup = new Cleanup();
   return cleanup.unlessItSucceeds(async () => {
     // Nest and TypeORM take most of a start to load. They load while an embedded server starts, but only after an
     // outside one has answered, so that a wrong address is reported at once.
     const loadFramework = (): Promise<typeof import('./assemble-app.js')> => import('./assemble-app.js');
     const loading = settings.database.url === null ? loadFramework().catch(() => undefined) : undefined;
+    // A stop waits for this step, since an embedded server that is half started would be left behind.
     const databaseServer = await reachDatabase(settings, log);
     cleanup.add(() => databaseServer.stop());
-    await loading;
-    await migrateAtStart(databaseServer.url, settings, log);
-    const { assembleApp } = await loadFramework();
-    return assembleApp({ settings, log, databaseServer, domain: options.domain }, cleanup);
+    const { stop, domain } = options;
+    await unlessStopped(stop, async () => loading);
+    await unlessStopped(stop, () => migrateAtStart(databaseServer.url, settings, log));
+    const { assembleApp } = await unlessStopped(stop, loadFramework);
+    return unlessStopped(stop, () => assembleApp({ settings, log, databaseServer, domain }, cleanup));
+  });
+}
+
+function unlessStopped<Result>(stop: AbortSignal | undefined, step: () => Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const onStop = (): void => reject(new Error('The start was stopped.'));
+    if (stop?.aborted) return onStop();
+    stop?.addEventListener('abort', onStop);
+    step().then(resolve, reject);
   });
 }

@@ -24,7 +24,7 @@ function certificate(name: string, subject: string, ...more: string[]) {
 }
 
 beforeAll(async () => {
-  for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_USE_SYSTEM_CA', 'PGSSLMODE']) delete process.env[name];
+  for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_USE_SYSTEM_CA', 'PGSSLMODE']) process.env[name] = '';
   const issued = ['-CA', 'ca.pem', '-CAkey', 'ca.key'];
   certificate('ca', 'issuer');
   certificate('other', 'another issuer');

@@ -1,8 +1,9 @@
 import { parseDatabaseUrl } from '../../src/platform/database/connection/database-url.js';
+import { readPage } from '../support/transcript.js';
 
 const environment = { ...process.env };
 beforeEach(() => {
-  for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_USE_SYSTEM_CA', 'PGSSLMODE']) delete process.env[name];
+  for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_USE_SYSTEM_CA', 'PGSSLMODE']) process.env[name] = '';
 });
 afterAll(() => Object.assign(process.env, environment));
 
@@ -28,6 +29,15 @@ test.each([
   ['me@host', { user: 'me', host: 'host' }],
 ])('postgres://%s gives the driver %j', (rest, expected) => {
   expect(parseDatabaseUrl(`postgres://${rest}`).hosts[0].config).toMatchObject(expected);
+});
+
+test("the manual's example is read as it says", () => {
+  const url = /DATABASE_URL='(.*)'/.exec(readPage('docs/connecting.md'))?.[1] ?? '';
+  const tls = { mode: 'verify-full', rootCert: '/etc/keelson/ca.pem' };
+  expect(parseDatabaseUrl(url)).toMatchObject({
+    session: 'read-write',
+    hosts: [{ tls }, { config: { port: 5433 }, tls }],
+  });
 });
 
 test.each([

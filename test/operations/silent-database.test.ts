@@ -39,7 +39,10 @@ describe.each([false, true])('with database.pooler %s', (pooler) => {
 
   test('while nothing answers, every route gives 503, also from the queue for a connection', async () => {
     const thaw = proxy.freeze();
+    // Logins take turns, and so many would outlast the test if each waited for the limit.
+    const logins = Array.from({ length: 60 }, () => app.logIn('user').catch((error) => error.message));
     expect(await statusOfEveryRoute(app, user)).toEqual(away);
+    for (const login of await Promise.all(logins)) expect(login).toContain('temporarily_unavailable');
     thaw();
     await untilServing();
   });

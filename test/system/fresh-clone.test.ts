@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { accountFor, handOver } from '../../src/platform/database/embedded/account.js';
 import { eventually } from '../support/eventually.js';
@@ -42,6 +42,14 @@ test('it starts again after kill -9 of npm, with nothing to install or build', a
   const second = npm(['start']);
   await expectMainJob(await second.client());
   expect(second.output).not.toMatch(/Installing|Building/);
+});
+
+test('SIGTERM to npm start while it builds ends it with 0, and frees the lock', async () => {
+  rmSync(join(clone, 'dist/main.js'), { force: true });
+  const server = npm(['start']);
+  await server.printed(/Building/);
+  expect(await server.stop()).toBe(0);
+  expect([server.output.includes('listening'), existsSync(join(clone, 'dist/.lock'))]).toEqual([false, false]);
 });
 
 test('npm run dev restarts on a change, outlives one that does not build, and forgets a deleted file', async () => {

@@ -1,12 +1,11 @@
-import { rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { accountFor } from '../../src/platform/database/embedded/account.js';
+import { rmSync } from 'node:fs';
 import { MigrationFolder } from '../database/migration-folder.js';
 import { addNote, hasNote, notes } from '../operations/notes.js';
 import { createTestDatabase, runSql, type TestDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { startApp, type TestApp } from '../support/harness.js';
-import { freePort, Process, scratchFolder, stopProcesses } from '../support/server-process.js';
+import { scratchFolder, stopProcesses } from '../support/server-process.js';
+import { startPgBouncer } from './pgbouncer.js';
 
 const folder = scratchFolder();
 let database: TestDatabase;
@@ -15,24 +14,8 @@ let apps: TestApp[] = [];
 
 beforeAll(async () => {
   database = await createTestDatabase();
-  const { hostname, port, username, password, pathname } = new URL(database.url);
-  const listenPort = await freePort();
   // Two server connections for two instances, so that each is passed from client to client all the time.
-  const settings = `
-[databases]
-app_test = host=${hostname} port=${port || 5432} dbname=${pathname.slice(1)} user=${username} password=${password || 'none'}
-[pgbouncer]
-listen_addr = 127.0.0.1
-listen_port = ${listenPort}
-unix_socket_dir =
-auth_type = any
-pool_mode = transaction
-default_pool_size = 2
-`;
-  writeFileSync(join(folder, 'pgbouncer.ini'), settings, { mode: 0o644 });
-  new Process('/usr/sbin/pgbouncer', ['pgbouncer.ini'], { ...accountFor(), cwd: folder });
-  pooledUrl = `postgres://app@127.0.0.1:${listenPort}/app_test`;
-  await eventually(() => runSql(pooledUrl, 'select 1'));
+  pooledUrl = await startPgBouncer(database.url, folder, 2);
   await runSql(database.url, notes.sql);
   const options = { domain: notes.domain, databaseUrl: pooledUrl, settings: { query: { timeoutSeconds: 2 } } };
   apps = await Promise.all([startApp(options), startApp(options)]);

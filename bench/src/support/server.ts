@@ -21,7 +21,14 @@ export interface Launch {
 /** Without the settings of the developer's shell. */
 export function environment(databaseUrl: string): NodeJS.ProcessEnv {
   const { PATH, SystemRoot } = process.env;
-  return { PATH, SystemRoot, NODE_ENV: 'production', HOST: '127.0.0.1', DATABASE_URL: databaseUrl };
+  return {
+    PATH,
+    SystemRoot,
+    NODE_ENV: 'production',
+    KEELSON_ENV_FILE: '',
+    HOST: '127.0.0.1',
+    DATABASE_URL: databaseUrl,
+  };
 }
 
 /** A server under measurement, in a Node process of its own. */

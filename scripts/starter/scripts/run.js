@@ -27,6 +27,8 @@ if (!isInstalled()) {
   process.off('SIGINT', passOn).off('SIGTERM', passOn);
   clearInterval(heartbeat);
   rmSync(lock, { force: true });
+  // A server that is told to stop exits with 0.
+  if (npm.killed && process.argv[2] === 'start') process.exit(0);
   if (exitCode !== 0) process.exit(exitCode ?? 1);
 }
 await import('../node_modules/keelson/scripts/run.js');

@@ -9,6 +9,9 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 
 const prefix = 'KEELSON_';
 
+/** Names the file to read in place of `.env`. */
+export const envFileVariable = 'KEELSON_ENV_FILE';
+
 const shortNames = {
   PORT: ['server', 'port'],
   HOST: ['server', 'host'],
@@ -17,15 +20,15 @@ const shortNames = {
 };
 
 /** A layer for each variable, weakest first: a long name beats a short one, and one setting beats its whole group. */
-export function environmentLayers(env: Environment, schema: z.ZodType): Layer[] {
+export function environmentLayers(env: Environment, schema: z.ZodType, file?: string): Layer[] {
   const short = Object.entries(shortNames).filter(([name]) => env[name]);
   const long = Object.keys(env)
     .filter((name) => name.startsWith(prefix) && env[name] !== undefined)
     .sort()
-    .map((name) => [name, pathOf(name, schema)] as const)
+    .map((name) => [name, pathOf(name, schema, file)] as const)
     .filter(([, path]) => path.length > 0);
   return [...short, ...long].map(([name, path]) => ({
-    source: `the environment variable ${name}`,
+    source: file === undefined ? `the environment variable ${name}` : `the variable ${name} of ${file}`,
     values: path.reduceRight(
       (value, key) => ({ [key]: value }),
       typed(env[name] ?? '', schemaAt(schema, path)),
@@ -35,7 +38,14 @@ export function environmentLayers(env: Environment, schema: z.ZodType): Layer[] 
 
 /** Whether a variable has the prefix and gives no setting. It may be a misspelt setting of another section. */
 export function hasUnreadVariables(env: Environment, schema: z.ZodType): boolean {
-  return Object.keys(env).some((name) => name.startsWith(prefix) && pathOf(name, schema).length === 0);
+  return Object.keys(env).some(
+    (name) => name.startsWith(prefix) && name !== envFileVariable && pathOf(name, schema).length === 0,
+  );
+}
+
+/** Whether a variable gives a setting or chooses the profile. */
+export function isSettingVariable(name: string): boolean {
+  return name.startsWith(prefix) || Object.hasOwn(shortNames, name) || name === 'ENV' || name === 'NODE_ENV';
 }
 
 export function variableName(path: readonly string[]): string {
@@ -44,9 +54,9 @@ export function variableName(path: readonly string[]): string {
 
 const squeezed = (name: string): string => name.replaceAll('_', '').toLowerCase();
 
-function pathOf(variable: string, schema: z.ZodType): string[] {
+function pathOf(variable: string, schema: z.ZodType, file?: string): string[] {
   const parts = variable.slice(prefix.length).split('__');
-  if (parts.length === 1) return refuseIfNearlyASetting(variable, schema);
+  if (parts.length === 1) return refuseIfNearlyASetting(variable, schema, file);
   return parts.reduce<string[]>(
     (path, part) => [
       ...path,
@@ -57,12 +67,13 @@ function pathOf(variable: string, schema: z.ZodType): string[] {
 }
 
 /** Others use the prefix too (Kubernetes sets KEELSON_PORT for a service of that name), so only a near miss is refused. */
-function refuseIfNearlyASetting(variable: string, schema: z.ZodType): [] {
+function refuseIfNearlyASetting(variable: string, schema: z.ZodType, file: string | undefined): [] {
   for (const section of namesAt(schema, [])) {
     const meant = namesAt(schema, [section]).find((key) => squeezed(prefix + section + key) === squeezed(variable));
     if (meant === undefined) continue;
     const right = variableName([section, meant]);
-    throw new StartupError(`The environment variable ${variable} needs two underscores after the section: ${right}.`);
+    const source = file === undefined ? `environment variable ${variable}` : `variable ${variable} of ${file}`;
+    throw new StartupError(`The ${source} needs two underscores after the section: ${right}.`);
   }
   return [];
 }

@@ -4,6 +4,7 @@ import type { z } from 'zod';
 import { packageRoot, workRoot } from '../package-root.js';
 import { valueAt } from '../tree.js';
 import { checkSettings, schemaWith } from './check-settings.js';
+import { readEnvFile, type EnvFile } from './env-file.js';
 import { environmentLayers, hasUnreadVariables, type Environment } from './environment.js';
 import { fileLayer, type Layer } from './layer.js';
 import { chooseProfile, guardDatabase, requireKnownProfile } from './profile.js';
@@ -14,12 +15,12 @@ import type { Settings, SettingsOverrides } from './settings.js';
 
 export interface SettingsSources {
   readonly profile?: string;
-  /** Defaults to `process.env`. */
+  /** Defaults to `process.env`, and below it the `.env` file in `root`. */
   readonly env?: Environment;
   readonly overrides?: SettingsOverrides;
   /** The folder whose config/ is read over the package's own, and from which `database.dataDir` and `binDir` start. */
   readonly root?: string;
-  /** False leaves out config/local.yaml, so that a developer's own settings do not reach a test. */
+  /** False leaves out config/local.yaml and `.env`, so that a developer's own settings do not reach a test. */
   readonly local?: boolean;
 }
 
@@ -29,7 +30,7 @@ export function loadSettings(
   sections: readonly SettingsSection[] = sectionsAddedToCheckout(),
 ): Settings {
   const schema = schemaWith(sections);
-  const { profile, layers } = readLayers(sources, schema);
+  const { profile, layers, envFile } = readLayers(sources, schema);
   const values = checkSettings(schema, layers);
   const builtIn = Object.fromEntries(Object.keys(settingsSchema.shape).map((name) => [name, values[name]]));
   const { database, ...others } = builtIn as z.output<typeof settingsSchema>;
@@ -38,6 +39,7 @@ export function loadSettings(
   return {
     ...others,
     profile,
+    envFile: envFile?.path,
     database: {
       ...database,
       dataDir: fromRoot(database.dataDir),
@@ -50,25 +52,35 @@ export function loadSettings(
 /** Whether a file or a variable may be meant for a section that is neither Keelson's nor one of these. */
 export function mentionsOtherSections(sources: SettingsSources, sections: readonly SettingsSection[]): boolean {
   const schema = schemaWith(sections);
-  const { layers } = readLayers(sources, schema);
-  return unknownSections(layers, schema).length > 0 || hasUnreadVariables(sources.env ?? process.env, schema);
+  const { layers, envFile } = readLayers(sources, schema);
+  const env = { ...envFile?.variables, ...(sources.env ?? process.env) };
+  return unknownSections(layers, schema).length > 0 || hasUnreadVariables(env, schema);
 }
 
-function readLayers(sources: SettingsSources, schema: z.ZodType): { profile: string; layers: Layer[] } {
+export function envFileOf({ env, root = workRoot, local = true }: SettingsSources): EnvFile | undefined {
+  return env === undefined && local ? readEnvFile(root, process.env) : undefined;
+}
+
+function readLayers(
+  sources: SettingsSources,
+  schema: z.ZodType,
+): { profile: string; layers: Layer[]; envFile?: EnvFile } {
   const { env = process.env, overrides = {}, root = workRoot, local = true } = sources;
   const folders = [...new Set([packageRoot, root].map((folder) => join(folder, 'config')))];
   const files = (name: string): Layer[] => folders.map((folder) => fileLayer(join(folder, `${name}.yaml`)));
 
+  const envFile = envFileOf(sources);
   const below = files('default');
   const above = [
     ...(local ? [fileLayer(join(root, 'config', 'local.yaml'))] : []),
+    ...(envFile ? environmentLayers(envFile.variables, schema, envFile.path) : []),
     ...environmentLayers(env, schema),
     { source: 'the settings given in code', values: overrides },
   ];
   const hasDatabaseUrl = [...below, ...above].some((layer) => valueAt(layer.values, ['database', 'url']));
-  const profile = chooseProfile(sources.profile, env, hasDatabaseUrl);
+  const profile = chooseProfile(sources.profile, { ...env, ...envFile?.variables }, hasDatabaseUrl);
   requireKnownProfile(profile, folders);
-  return { profile, layers: [...below, ...files(profile), ...above] };
+  return { profile, layers: [...below, ...files(profile), ...above], envFile };
 }
 
 /** In a clone, the package's config/ holds the application's sections too. Keelson's own tests must accept them. */

@@ -13,6 +13,8 @@ export interface PoolOptions extends PoolClientOptions {
   readonly timeLimit: { readonly seconds: number; readonly canBeLifted: boolean };
 }
 
+const silence = 'The database is silent.';
+
 type Connected = (error: Error | undefined, client: pg.PoolClient | undefined, release: () => void) => void;
 
 /** Whatever the server's own settings are, dates are written in one way. Poolers carry these two from connection to connection. */
@@ -23,6 +25,7 @@ export class ConnectionPool extends pg.Pool implements WatchedPool {
   readonly name: string;
   readonly counts = { granted: 0, refused: 0 };
   readonly connections: PoolConnections;
+  private readonly server: PoolOptions['server'];
   private readonly timeLimit: PoolOptions['timeLimit'];
   private readonly maxWaiting: number;
   private readonly waiting = new Set<Connected>();
@@ -42,6 +45,7 @@ export class ConnectionPool extends pg.Pool implements WatchedPool {
     this.name = name;
     this.connections = connections;
     connections.follow(this);
+    this.server = server;
     this.timeLimit = timeLimit;
     this.maxWaiting = settings.maxWaiting;
     server.pools.add(this);
@@ -74,6 +78,7 @@ export class ConnectionPool extends pg.Pool implements WatchedPool {
         this.connect((error, client) => (client ? resolve(client) : reject(error ?? unavailable(undefined)))),
       );
     }
+    if (this.server.isSilent) return this.refuse(callback, new Error(silence));
     if (this.isQueueFull()) return this.refuse(callback, new Error('Too many requests wait for a connection.'));
     this.waiting.add(callback);
     super.connect((error, client, release) => {
@@ -87,7 +92,7 @@ export class ConnectionPool extends pg.Pool implements WatchedPool {
   refuseWaiting(): void {
     const refused = [...this.waiting];
     this.waiting.clear();
-    for (const callback of refused) this.refuse(callback, new Error('The database is silent.'));
+    for (const callback of refused) this.refuse(callback, new Error(silence));
   }
 
   renew(chosen: (connection: WatchedConnection) => boolean = () => true): void {

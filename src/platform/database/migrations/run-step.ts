@@ -55,7 +55,9 @@ async function runStatements(
   { file, direction }: MigrationStep,
 ): Promise<void> {
   const statements = splitStatements(file[direction] ?? '');
-  if (!(await isBehindPooler(worker))) await worker.query('set statement_timeout = 0');
+  // An index build that is cut short leaves an invalid index, so it may also finish after this process has ended.
+  const neverCut = 'set statement_timeout = 0; set client_connection_check_interval = 0';
+  if (!(await isBehindPooler(worker))) await worker.query(neverCut);
   else if (statements.some(isSetting)) {
     throw new StartupError(
       `The migration ${file.path} has no transaction, so behind a pooler its SET would reach other clients: ` +

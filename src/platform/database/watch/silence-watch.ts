@@ -1,7 +1,8 @@
 import type { Settings } from '../../config/settings.js';
 import type { Log } from '../../logging/log.js';
 import { parseDatabaseUrl, type DatabaseUrl } from '../connection/database-url.js';
-import { endLostTransactions, probe, type BusyBackend } from './probe.js';
+import { findLost, settleMilliseconds } from './lost-connections.js';
+import { endLostTransactions, probe } from './probe.js';
 import type { WatchedConnection } from './watched-connection.js';
 
 export interface WatchedPool {
@@ -14,8 +15,7 @@ export interface WatchedPool {
 }
 
 const tickMilliseconds = 100;
-/** Longer than an answer is on its way, and than a quick transaction takes. */
-const settleMilliseconds = 250;
+const recoveryProbeMilliseconds = 10_000;
 
 /**
  * A frozen or cut-off server neither answers nor hangs up, so its statements would wait until TCP gives up. A slow
@@ -27,6 +27,8 @@ export class SilenceWatch {
   /** The longest that the server may be silent, to all connections and probes. */
   readonly silenceLimit: number;
   readonly pools = new Set<WatchedPool>();
+  /** Pools then refuse at once. Else requests that take turns, as logins do, would each wait out the limit in turn. */
+  isSilent = false;
   private readonly isPooled: boolean;
   private readonly closed = new AbortController();
   private readonly timer = setInterval(() => this.tick(), tickMilliseconds).unref();
@@ -70,49 +72,42 @@ export class SilenceWatch {
         else if (connection.isWaiting) waiting.push(connection);
       }
     }
-    this.silentFor = heard || !waiting.some(({ waited }) => waited > 0) ? 0 : this.silentFor + elapsed;
-    const interval = this.silenceLimit / 4;
+    const change = waiting.some(({ waited }) => waited > 0) ? elapsed : -elapsed;
+    this.silentFor = heard ? 0 : Math.max(this.silentFor + change, 0);
     if (this.silentFor >= this.silenceLimit) {
-      this.silentFor = 0;
+      [this.isSilent, this.silentFor] = [true, 0];
       for (const pool of this.pools) pool.refuseWaiting();
       this.drop(waiting, 'the database is silent');
-    } else if (now - this.probedAt >= interval && waiting.some(({ waited }) => waited >= interval)) {
-      this.probedAt = now;
-      void this.check(waiting.filter(({ pid, waited }) => pid !== undefined && waited >= settleMilliseconds));
+    } else {
+      this.probeIfDue(waiting, now);
     }
   }
 
-  private async check(suspects: readonly WatchedConnection[]): Promise<void> {
+  /** Probes overlap, since one that began before a failover may never be answered. */
+  private probeIfDue(waiting: readonly WatchedConnection[], now: number): void {
+    const limit = this.isSilent ? Math.min(this.silenceLimit, recoveryProbeMilliseconds) : this.silenceLimit;
+    const interval = limit / 4;
+    const isNeeded = this.isSilent || waiting.some(({ waited }) => waited >= interval);
+    if (!isNeeded || now - this.probedAt < interval) return;
+    this.probedAt = now;
+    const suspects = waiting.filter(({ pid, waited }) => pid !== undefined && waited >= settleMilliseconds);
+    void this.check(suspects, limit);
+  }
+
+  private async check(suspects: readonly WatchedConnection[], milliseconds: number): Promise<void> {
     const askedAt = performance.now();
-    const result = await probe(this.url, this.silenceLimit, this.closed.signal);
+    const result = await probe(this.url, milliseconds, this.closed.signal);
     if (result.kind === 'silent') return;
-    this.silentFor = 0;
+    if (this.isSilent) this.log.info({ server: this.role }, 'the database answers again');
+    [this.isSilent, this.silentFor] = [false, 0];
     if (result.kind === 'refused') return;
-    // One address can stand for several standbys, and the probe may have reached another one.
-    const isSameServer = this.role === 'primary' && !result.isStandby;
-    const lost: WatchedConnection[] = [];
-    for (const connection of suspects) {
-      connection.sample(0);
-      if (!connection.isWaiting || connection.waited < settleMilliseconds || connection.sentAfter > askedAt) continue;
-      if (result.busy.some((backend) => this.mayServe(backend, connection))) {
-        [connection.unconfirmed, connection.missedAt] = [0, undefined];
-      } else if (isSameServer) {
-        // After one miss the statement may just have ended, with its answer on the way.
-        connection.missedAt ??= performance.now();
-        if (askedAt - connection.missedAt >= settleMilliseconds) lost.push(connection);
-      }
-    }
+    // One address can stand for several standbys.
+    const isConclusive = this.role === 'primary' && !result.isStandby;
+    const lost = findLost(suspects, { askedAt, busy: result.busy, isPooled: this.isPooled, isConclusive });
     if (lost.length === 0) return;
     this.drop(lost, 'the database is not working on their statements');
     const pids = lost.flatMap(({ pid }) => pid ?? []);
     if (!this.isPooled) await endLostTransactions(this.url, pids, this.closed.signal);
-  }
-
-  /** A pooler does not say which process has a statement, so there any that has been busy for a fitting time counts. */
-  private mayServe(backend: BusyBackend, { pid, sentAfter }: WatchedConnection): boolean {
-    if (!this.isPooled) return backend.pid === pid;
-    const longest = performance.now() - sentAfter + settleMilliseconds;
-    return backend.transactionMilliseconds >= settleMilliseconds && backend.statementMilliseconds <= longest;
   }
 
   /** Other connections that have not been heard lately are likely lost too, and each would fail one more request. */
