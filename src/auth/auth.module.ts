@@ -18,6 +18,7 @@ import { ClientCredentialsGrant } from './oauth/grants/client-credentials.grant.
 import { PasswordGrant } from './oauth/grants/password.grant.js';
 import { RefreshTokenGrant } from './oauth/grants/refresh-token.grant.js';
 import { IssuedTokens } from './oauth/issued-tokens.js';
+import { MetadataController } from './oauth/metadata.controller.js';
 import { answerEarlyErrors } from './oauth/oauth-error.filter.js';
 import { OAuthController } from './oauth/oauth.controller.js';
 import { LoginPageController } from './page/login-page.controller.js';
@@ -32,7 +33,14 @@ import { UserPasswords } from './users/user-passwords.js';
 /** Closes the application, and offers the ways in. docs/logins.md describes them. */
 @Global()
 @Module({
-  controllers: [LoginPageController, LoginController, SsoController, OAuthController, AccountController],
+  controllers: [
+    LoginPageController,
+    LoginController,
+    SsoController,
+    OAuthController,
+    MetadataController,
+    AccountController,
+  ],
   providers: [
     [Gate, BearerStrategy, CallerCache, Site, ProductionGuard],
     [UserPasswords, PasswordChecker, Throttle, Logins, Sweeper],

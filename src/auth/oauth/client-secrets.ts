@@ -54,7 +54,7 @@ export class ClientSecrets implements OnModuleInit {
     if (row) await this.hashIfPlain(row);
     if (!(await this.checker.matches(row?.client_secret ?? undefined, secret)) || !row) return false;
 
-    // Version 0.1.0 took every unknown hash for plain text and hashed it. Only the secret that is sent can show that.
+    // The first release took every unknown hash for plain text and hashed it. Only the secret that is sent can show that.
     if (isSurelyHash(secret)) {
       this.report(row, 'hashAsSecret');
       return false;

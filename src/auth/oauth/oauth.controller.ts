@@ -1,8 +1,7 @@
-import { All, Controller, Get, Header, HttpCode, Req, UseFilters } from '@nestjs/common';
+import { All, Controller, Header, HttpCode, Req, UseFilters } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Settings } from '../../platform/config/settings.js';
 import { Public } from '../../platform/http/access.js';
-import { Site, textIn } from '../site.js';
 import { visitOf } from '../visit.js';
 import { Clients } from './clients.js';
 import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
@@ -15,7 +14,6 @@ import { OAuthError } from './oauth-error.js';
 import { OAuthErrorFilter } from './oauth-error.filter.js';
 import { Parameters } from './parameters.js';
 import { clientCredentialsOf } from './presented-client.js';
-import { allScopes } from './scopes.js';
 
 /** Public to the gate, since a client proves here who it is. The routes take every method, to refuse the wrong ones. */
 @Public()
@@ -26,7 +24,6 @@ export class OAuthController {
 
   constructor(
     private readonly settings: Settings,
-    private readonly site: Site,
     private readonly clients: Clients,
     private readonly tokens: IssuedTokens,
     password: PasswordGrant,
@@ -79,31 +76,6 @@ export class OAuthController {
       'The endpoints are /oauth/token, /oauth/revoke, /oauth/introspect and /oauth/check_token.',
       404,
     );
-  }
-
-  /** RFC 8414. */
-  @Get('.well-known/oauth-authorization-server')
-  metadata(@Req() http: FastifyRequest): object {
-    const issuer = this.site.url(http, '');
-    const endpoints = Object.entries({ token: 'token', revocation: 'revoke', introspection: 'introspect' });
-    const described = endpoints.flatMap<[string, unknown]>(([name, path]) => [
-      [`${name}_endpoint`, `${issuer}/oauth/${path}`],
-      [`${name}_endpoint_auth_methods_supported`, ['client_secret_basic', 'client_secret_post']],
-    ]);
-    return {
-      issuer,
-      ...Object.fromEntries(described),
-      grant_types_supported: grantTypes,
-      response_types_supported: [],
-      scopes_supported: allScopes,
-    };
-  }
-
-  /** Where RFC 8414 has clients look when the issuer has a path. */
-  @Get('.well-known/oauth-authorization-server/*')
-  metadataForBasePath(@Req() http: FastifyRequest): object {
-    if (`/${textIn(http.params, '*')}` === this.site.basePath) return this.metadata(http);
-    throw new OAuthError('invalid_request', 'No issuer has this path.', 404);
   }
 
   private async admit(http: FastifyRequest, { withQuery } = { withQuery: false }): Promise<ClientRequest> {
