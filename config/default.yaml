@@ -14,6 +14,8 @@ server:
   maxBodyBytes: 16777216
   # After SIGTERM, running requests have this long to finish.
   shutdownSeconds: 30
+  # The same for a streamed answer that is not a download. An event stream ends at once.
+  streamShutdownSeconds: 3
   # PEM files. With both, the server speaks HTTPS only.
   tls:
     certFile: null
@@ -74,6 +76,13 @@ auth:
   sweepSeconds: 600
   # Origins, such as https://app.example.com, whose pages may call the API (CORS) and use the browser's login.
   trustedOrigins: []
+  # Browsers share cookies between the ports of a host, so two applications on one host need different names.
+  cookies:
+    session: keelson_session
+    rememberMe: remember-me
+    returnAddress: keelson_return
+    sso: keelson_sso
+    language: lang
   # The secret of Spring's StandardPasswordEncoder, if carried-over hashes were made with one.
   siteSecret: ''
   # Outside OAuth2 providers to log in through, by name: see docs/logins.md.
@@ -83,7 +92,8 @@ oauth:
   # Unless the client's row says otherwise.
   accessTokenSeconds: 43200
   refreshTokenSeconds: 2592000
-  # Takes the parameters of /oauth/token from the query string too, as old Spring clients send them. Proxies log that.
+  # Takes the parameters of /oauth/token and /oauth/check_token from the query string too, as old Spring clients send
+  # them. Proxies log that.
   allowGet: false
 
 query:

@@ -43,11 +43,11 @@ const cookieName = z.string().regex(/^[\w.-]{1,64}$/, 'expected a cookie name of
 
 const cookies = z
   .strictObject({
-    session: cookieName.default('keelson_session'),
-    rememberMe: cookieName.default('remember-me'),
-    returnAddress: cookieName.default('keelson_return'),
-    sso: cookieName.default('keelson_sso'),
-    language: cookieName.default('lang'),
+    session: cookieName,
+    rememberMe: cookieName,
+    returnAddress: cookieName,
+    sso: cookieName,
+    language: cookieName,
   })
   .refine(
     (names) => new Set(Object.values(names)).size === Object.keys(names).length,
@@ -64,7 +64,7 @@ export const auth = z.strictObject({
   failureWindowSeconds: wholeSeconds,
   sweepSeconds: z.int().min(1).max(86_400),
   trustedOrigins: z.array(origin),
-  cookies: cookies.prefault({}),
+  cookies,
   siteSecret: z.string(),
   providers: z.record(providerName, provider, {
     error: ({ code }) =>

@@ -21,7 +21,7 @@ export const server = z.strictObject({
   trustProxy: z.array(proxy),
   maxBodyBytes: z.int().positive(),
   shutdownSeconds: seconds,
-  streamShutdownSeconds: seconds.default(3),
+  streamShutdownSeconds: seconds,
   tls: z
     .strictObject({ certFile: z.string().min(1).nullable(), keyFile: z.string().min(1).nullable() })
     .refine(({ certFile, keyFile }) => !certFile === !keyFile, 'expected both certFile and keyFile, or neither'),
