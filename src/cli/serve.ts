@@ -15,7 +15,7 @@ import { catchStopSignals, stopWhenNpmEnds } from './stop-signals.js';
 
 /** How long closing the pools may take, once the requests have had their time. */
 const closingSeconds = 5;
-/** How long a start that is stopped may take to close what it has opened. An embedded server finishes starting first. */
+/** How long a start that is stopped may take to close what it has opened. An embedded server has to shut down. */
 const stoppedStartSeconds = { outside: 1, embedded: 30 };
 
 export function serveCommand(): Command {

@@ -35,7 +35,7 @@ export async function createAppWith(settings: Settings, options: StartOptions = 
     const loadFramework = (): Promise<typeof import('./assemble-app.js')> => import('./assemble-app.js');
     const loading = settings.database.url === null ? loadFramework().catch(() => undefined) : undefined;
     // A stop waits for this step, since an embedded server that is half started would be left behind.
-    const databaseServer = await reachDatabase(settings, log);
+    const databaseServer = await reachDatabase(settings, log, options.stop);
     cleanup.add(() => databaseServer.stop());
     const { stop, domain } = options;
     await unlessStopped(stop, async () => loading);

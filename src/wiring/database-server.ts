@@ -13,9 +13,18 @@ export interface DatabaseServer {
 }
 
 /** The configured server, or else the embedded one. */
-export async function reachDatabase({ database, profile }: Settings, log: Log): Promise<DatabaseServer> {
+export async function reachDatabase(
+  { database, profile }: Settings,
+  log: Log,
+  stop?: AbortSignal,
+): Promise<DatabaseServer> {
   if (database.url !== null) return { url: database.url, stop: () => Promise.resolve() };
-  return startEmbeddedPostgres({ dataDir: profile === 'test' ? null : database.dataDir, binDir: database.binDir, log });
+  return startEmbeddedPostgres({
+    dataDir: profile === 'test' ? null : database.dataDir,
+    binDir: database.binDir,
+    log,
+    stop,
+  });
 }
 
 /** `root` is the folder with the application's migrations/. Given `packageRoot`, it includes the package's example. */

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { createTestDatabase, runSql, type TestDatabase } from '../support/database.js';
@@ -47,14 +47,19 @@ test('any other command ends by the signal, so that no script takes it for done'
   expect(await (await blockedAt('keelson_migrations', 'migrate')).stop()).toBe(null);
 });
 
-test('an embedded server that is being created is finished and shut down, and leaves nothing half made', async () => {
-  const DATA_DIR = scratchFolder();
-  const drafts = () => readdirSync(DATA_DIR).filter((name) => name.includes('draft'));
-  const server = keelson(['serve'], { ENV: 'dev', DATA_DIR });
-  await eventually(() => expect(drafts()).not.toEqual([]), 100);
-  expect(await server.stop()).toBe(0);
-  expect(server.output).not.toMatch(/listening|migration applied/);
-  expect(drafts()).toEqual([]);
-  expect(readdirSync(join(DATA_DIR, 'postgres'))).not.toContain('postmaster.pid');
-  rmSync(DATA_DIR, { recursive: true });
-});
+test.each([
+  ['created', /draft/],
+  ['launched', /^postgres\.log$/],
+])(
+  'SIGTERM while an embedded server is being %s exits with 0, and leaves no draft and no server',
+  async (_step, sign) => {
+    const DATA_DIR = scratchFolder();
+    const server = keelson(['serve'], { ENV: 'dev', DATA_DIR });
+    await eventually(() => expect(readdirSync(DATA_DIR)).toContainEqual(expect.stringMatching(sign)), 100);
+    expect(await server.stop()).toBe(0);
+    expect(server.output).not.toContain('listening');
+    expect(readdirSync(DATA_DIR).filter((name) => name.includes('draft'))).toEqual([]);
+    expect(existsSync(join(DATA_DIR, 'postgres/postmaster.pid'))).toBe(false);
+    rmSync(DATA_DIR, { recursive: true });
+  },
+);

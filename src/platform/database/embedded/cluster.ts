@@ -21,6 +21,8 @@ export interface Cluster {
   readonly lasting: boolean;
   readonly binaries: Binaries;
   readonly account: Account;
+  /** Ends the creation of the cluster, which then fails and leaves no draft. */
+  readonly stop?: AbortSignal;
 }
 
 /** Undefined where there is no cluster yet. */
@@ -67,6 +69,7 @@ async function createCluster(cluster: Cluster): Promise<void> {
 }
 
 async function run(cluster: Cluster, cwd: string, program: string, args: string[], input = ''): Promise<void> {
+  cluster.stop?.throwIfAborted();
   const child = spawn(join(cluster.binaries.folder, program), args, {
     ...cluster.account,
     cwd,
@@ -75,7 +78,11 @@ async function run(cluster: Cluster, cwd: string, program: string, args: string[
   });
   // A program that fails before it reads is reported by its exit code.
   child.stdin.on('error', () => undefined).end(input);
+  // The `signal` option of spawn would report the end while the program is still writing to the draft.
+  const kill = (): void => void child.kill();
+  cluster.stop?.addEventListener('abort', kill);
   const [complaint] = await Promise.all([text(child.stderr), once(child, 'close')]);
+  cluster.stop?.removeEventListener('abort', kill);
   if (child.exitCode !== 0) {
     throw new StartupError(`The embedded PostgreSQL could not be set up (${program}): ${complaint.trim()}`);
   }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { StartupError } from '../../errors/startup-error.js';
 import type { Log } from '../../logging/log.js';
@@ -24,6 +24,8 @@ export interface EmbeddedOptions {
   /** The setting `database.binDir`. */
   readonly binDir?: string | null;
   readonly log?: Pick<Log, 'info' | 'warn'>;
+  /** Makes the start fail, unless the server is already being launched. */
+  readonly stop?: AbortSignal;
 }
 
 /** Starts a real PostgreSQL on `dataDir`, or joins the one that runs there. */
@@ -39,7 +41,7 @@ export async function startEmbeddedPostgres(options: EmbeddedOptions): Promise<E
   }
 }
 
-async function start({ dataDir, binDir, log }: EmbeddedOptions): Promise<EmbeddedPostgres> {
+async function start({ dataDir, binDir, log, stop }: EmbeddedOptions): Promise<EmbeddedPostgres> {
   const lasting = dataDir !== null;
   // The programs are chosen first, so that nothing has been created or changed if none fit.
   const folder = lasting ? clusterFor(dataDir) : undefined;
@@ -50,8 +52,12 @@ async function start({ dataDir, binDir, log }: EmbeddedOptions): Promise<Embedde
 
   const home = lasting ? lastingFolder(dataDir) : throwAwayFolder();
   const database = lasting ? 'keelson' : 'keelson_test';
-  const cluster: Cluster = { folder: clusterIn(home), database, lasting, account, binaries };
-  const password = await prepareCluster(cluster);
+  const cluster: Cluster = { folder: clusterIn(home), database, lasting, account, binaries, stop };
+  const password = await prepareCluster(cluster).catch((error: unknown) => {
+    // Later the keeper deletes a throw-away folder, but none runs yet.
+    if (!lasting) rmSync(home, { recursive: true, force: true });
+    throw error;
+  });
   const lease = await takeLease(home, cluster);
   try {
     const running = lease.binaries ? describeBinaries(lease.binaries) : 'the PostgreSQL of an earlier release (npm)';
