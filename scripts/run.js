@@ -33,7 +33,7 @@ async function jest(...options) {
   await ensureEverything();
   // The settings of a developer's shell and .env are for their own server, not for those that the tests start.
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(KEELSON_.*|DATABASE_URL|DATA_DIR|ENV|HOST|PORT)$/.test(name),
+    ([name]) => !/^(KEELSON_(?!DATABASE__BIN_DIR$).*|DATABASE_URL|DATA_DIR|ENV|HOST|PORT)$/.test(name),
   );
   const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
   await runNode([...flags, 'node_modules/jest/bin/jest.js', ...options, ...args], {

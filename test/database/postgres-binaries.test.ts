@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { binDirForTests, loadSettings } from '../../src/platform/config/load-settings.js';
 import { accountFor } from '../../src/platform/database/embedded/account.js';
 import { condaVersion } from '../../src/platform/database/embedded/binaries/conda-forge.js';
 import { findBinaries, type Search } from '../../src/platform/database/embedded/binaries/find-binaries.js';
@@ -24,7 +25,8 @@ function script(file: string, text: string) {
 }
 
 function postgres(folder: string, version: string) {
-  for (const name of ['postgres', 'initdb', 'pg_ctl']) script(`${folder}/${name}`, `echo '${name} (PostgreSQL) ${version}'`);
+  for (const name of ['postgres', 'initdb', 'pg_ctl'])
+    script(`${folder}/${name}`, `echo '${name} (PostgreSQL) ${version}'`);
 }
 
 /** It installs files that only their owner can read, and then runs `last`. */
@@ -56,7 +58,11 @@ test('takes the setting, the PATH, the newest of Debian, conda-forge and npm, in
   micromamba();
   symlinkSync(at('linked/postgres'), at('bin/postgres'));
 
-  expect(await find({ binDir: at('named') })).toEqual({ source: 'database.binDir', version: '15.1', folder: at('named') });
+  expect(await find({ binDir: at('named') })).toEqual({
+    source: 'database.binDir',
+    version: '15.1',
+    folder: at('named'),
+  });
   expect(await find()).toEqual({ source: 'installed', version: '15.2', folder: at('linked') });
   rmSync(at('linked'), { recursive: true });
   expect(await find()).toMatchObject({ source: 'installed', version: '17.4' });
@@ -101,12 +107,23 @@ test.each([
   expect(await find()).toMatchObject({ version: '15.3' });
 });
 
+test("the setting starts from the application's folder, and reaches a test run whatever other sections there are", () => {
+  const env = { KEELSON_DATABASE__BIN_DIR: 'pg/bin' };
+  expect(loadSettings({ root, env }).database.binDir).toBe(at('pg/bin'));
+  expect(binDirForTests({ root, env: {} })).toBeNull();
+  mkdirSync(at('config'));
+  writeFileSync(at('config/test.yaml'), '{ billing: { rate: 1 }, database: { binDir: /opt/pg } }');
+  expect([binDirForTests({ root, env: {} }), binDirForTests({ root, env })]).toEqual(['/opt/pg', at('pg/bin')]);
+});
+
 describe('conda-forge', () => {
   test('is installed once by parallel starts, from that channel alone, for every user to run', async () => {
     micromamba();
     const found = [...(await Promise.all([find(), find(), find()])), await find()];
     expect(new Set(found.map(({ folder }) => folder)).size).toBe(1);
-    expect(calls()).toEqual([expect.stringContaining(`--override-channels --channel conda-forge postgresql==${condaVersion}`)]);
+    expect(calls()).toEqual([
+      expect.stringContaining(`--override-channels --channel conda-forge postgresql==${condaVersion}`),
+    ]);
     expect(statSync(join(found[0].folder, 'postgres')).mode & 0o777).toBe(0o755);
   });
 

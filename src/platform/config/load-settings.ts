@@ -57,6 +57,13 @@ export function mentionsOtherSections(sources: SettingsSources, sections: readon
   return unknownSections(layers, schema).length > 0 || hasUnreadVariables(env, schema);
 }
 
+/** `database.binDir` alone, for the server of a test run, which starts before the application's sections are known. */
+export function binDirForTests({ env = process.env, root = workRoot }: SettingsSources = {}): string | null {
+  const { layers } = readLayers({ profile: 'test', env, root }, settingsSchema);
+  const binDir = layers.map(({ values }) => valueAt(values, ['database', 'binDir'])).findLast((it) => it !== undefined);
+  return typeof binDir === 'string' ? resolve(root, binDir) : null;
+}
+
 export function envFileOf({ env, root = workRoot, local = true }: SettingsSources): EnvFile | undefined {
   return env === undefined && local ? readEnvFile(root, process.env) : undefined;
 }
