@@ -3,7 +3,7 @@ import { StartupError } from '../platform/errors/startup-error.js';
 import { buildField, buildRelation } from './build-members.js';
 import { declarationOf, type EntityAccess } from './declarations.js';
 import { qualifiedName } from './identifiers.js';
-import { declaredColumns } from './mapped-members.js';
+import { declaredColumns, relationsOf } from './mapped-members.js';
 import { MemberRules } from './member-rules.js';
 import { mistakesIn } from './mistakes.js';
 import type { EntityModel, Grant, Member, Operator, Relation } from './model.js';
@@ -23,7 +23,7 @@ export function buildCatalog(metadatas: readonly EntityMetadata[]): EntityModel[
   const rules = new MemberRules(entities);
   const drafts = new Map(entities.map((entity) => [entity, draft(entity, rules)]));
   for (const [entity, model] of drafts) {
-    for (const relation of entity.relations) {
+    for (const relation of relationsOf(entity)) {
       const target = drafts.get(relation.inverseEntityMetadata);
       if (target) model.relations.push(buildRelation(relation, target, rules));
     }

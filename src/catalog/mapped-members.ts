@@ -13,6 +13,12 @@ export function declaredColumns(entity: EntityMetadata): ColumnMetadata[] {
   return entity.columns.filter((column) => !column.isVirtual && !column.isVirtualProperty);
 }
 
+/** TypeORM gives a `@ChildEntity` a copy of each embedded relation that lacks the join columns. Its base has them. */
+export function relationsOf({ relations, parentEntityMetadata: base }: EntityMetadata): RelationMetadata[] {
+  const ofBase = base ? relationsOf(base).filter((relation) => relation.embeddedMetadata) : [];
+  return relations.map((own) => ofBase.find(({ propertyPath }) => propertyPath === own.propertyPath) ?? own);
+}
+
 /** The side that holds the foreign key or declares the link table. */
 export function owningSideOf(relation: RelationMetadata): RelationMetadata {
   return relation.isOwning ? relation : (relation.inverseRelation ?? relation);

@@ -27,10 +27,9 @@ export function mayReadMember(member: Member, roles: Roles): boolean {
 /** A member that the caller cannot read cannot be written either, unless nobody reads it, as with a password. */
 export function mayWriteMember(member: Member, roles: Roles): boolean {
   if (roles.includes(systemRole)) return member.kind === 'relation' || member.managed === undefined;
-  if (!admits(member.writers, roles)) return false;
-  if (!isWriteOnly(member)) return mayReadMember(member, roles);
+  if (member.kind === 'relation' && !may(member.target, 'read', roles)) return false;
   const namedReaders = member.readers.filter((list) => list.length > 0);
-  return admits(namedReaders, roles);
+  return admits([...member.writers, ...namedReaders], roles);
 }
 
 /** Whether an ADD or a SET may give this member a value. In a SET, the key and the version only name the row. */

@@ -40,8 +40,19 @@ class Person {
   @OneToMany(() => Paper, (paper) => paper.reviewer) reviewed!: Relation<Paper>[];
   @OneToMany(() => Paper, (paper) => paper.critic) criticised!: Relation<Paper>[];
   @OneToMany(() => Paper, (paper) => paper.sponsor) @FieldAccess(adminsRead) sponsored!: Relation<Paper>[];
+  @OneToMany(() => Paper, (paper) => paper.signer) signed!: Relation<Paper>[];
   @ManyToMany(() => Paper, (paper) => paper.watchers) watched!: Relation<Paper>[];
   @ManyToMany(() => Paper, (paper) => paper.editors) @FieldAccess({ write: [ROLE_ADMIN] }) edited!: Relation<Paper>[];
+}
+
+@Entity('safes')
+@Access(adminsRead)
+class Safe {
+  @PrimaryColumn('integer') id!: number;
+}
+
+class Berth {
+  @ManyToOne(() => Person) mate!: Relation<Person>;
 }
 
 class Stamp {
@@ -65,6 +76,10 @@ class Paper {
   @Column('text', { nullable: true }) @FieldAccess({ read: [ROLE_POWER_USER] }) @WriteOnly() pin!: string;
   @ManyToOne(() => Person) @JoinColumn({ name: 'badge', referencedColumnName: 'badge' }) bearer!: Person;
   @Column(() => Stamp) @FieldAccess(adminsRead) stamp!: Stamp;
+  @Column('integer', { nullable: true }) @Validate(z.number().max(1)) signerId!: number;
+  @ManyToOne(() => Person, (person) => person.signed) signer!: Relation<Person>;
+  @Column('integer', { nullable: true, select: false }) safeId!: number;
+  @ManyToOne(() => Safe) safe!: Relation<Safe>;
 
   @ManyToMany(() => Person, (person) => person.watched)
   @JoinTable({ name: 'watchers', joinColumn: { name: 'paper' }, inverseJoinColumn: { name: 'person' } })
@@ -97,6 +112,7 @@ class Captain extends Sailor {
   @Column('integer') @FieldAccess(adminsRead) salary!: number;
   @Column('text') @WriteOnly() safeCode!: string;
   @Column('integer') @Validate(z.number().min(0)) ships!: number;
+  @Column(() => Berth) berth!: Berth;
 }
 
 /** Its parent is a page of the same site, and only the database says which site that is. */
@@ -118,11 +134,14 @@ class Page {
 const sql = `
   create table people (id integer primary key, passport text unique, badge text unique);
   create table papers (id integer primary key, author_id integer, owner_id integer, reviewer_id integer,
-    critic_id integer, sponsor_id integer, courier_passport text, pin text, stamp_place text, badge text);
+    critic_id integer, sponsor_id integer, courier_passport text, pin text, stamp_place text, badge text,
+    signer_id integer, safe_id integer);
+  create table safes (id integer primary key);
   create table watchers (paper integer, person integer);
   create table editors (paper integer, person integer);
   create table crews (id integer primary key);
-  create table sailors (id integer primary key, kind text, crew_id integer, salary integer, safe_code text, ships integer);
+  create table sailors (id integer primary key, kind text, crew_id integer, salary integer, safe_code text, ships integer,
+    berth_mate_id integer);
   create table pages (site integer default 1, id integer, parent_id integer, primary key (site, id),
     foreign key (site, parent_id) references pages);
   insert into people values (1, 'P1', null), (2, 'P2', 'secret badge');
@@ -134,7 +153,7 @@ const sql = `
 let app: TestApp;
 let user: HttpClient, power: HttpClient, admin: HttpClient;
 beforeAll(async () => {
-  app = await startApp({ domain: [Person, Paper, Crew, Sailor, Captain, Page], sql });
+  app = await startApp({ domain: [Person, Paper, Safe, Crew, Sailor, Captain, Page], sql });
   [user, power, admin] = [await app.as('user'), await app.as('power'), await app.as('admin')];
 });
 afterAll(() => app.close());
@@ -166,6 +185,8 @@ test.each([
   ['Paper', set({ id: 1, pin: 'x' }), 'pin'],
   ['Person', add({ id: 9, owned: [{ id: 9 }] }), 'owned'],
   ['Person', set({ id: 1, watched: [{ id: 1 }] }), 'watched'],
+  ['Paper', set({ id: 1, signer: { id: 2 } }), 'signerId'],
+  ['Person', add({ id: 9, signed: [{ id: 9 }] }), 'signed[0].signerId'],
   ['Sailor', set({ id: 2, salary: 1 }), 'salary'],
   ['Sailor', set({ id: 2, ships: -1 }), 'ships'],
 ])('%s refuses %j', async (entity, operation, name) => {
@@ -184,6 +205,17 @@ test('a read-only list of children leaves their own relation writable', async ()
   expect(await saved(user, 'Paper', set({ id: 1, author: { id: 2 } }))).toMatchObject([{ author: { id: 2 } }]);
 });
 
+test('a relation may give its column a value that passes the schema of the field', async () => {
+  expect(await saved(user, 'Paper', set({ id: 1, signer: { id: 1 } }))).toMatchObject([{ signerId: 1 }]);
+});
+
+test('a write-only relation to a hidden entity does not exist', async () => {
+  const { body } = await mutate(user, 'Paper', [set({ id: 1, safe: {} })]);
+  expect(body.errors).toMatchObject([{ code: 'unknownField' }]);
+  const isDescribedTo = async (client: HttpClient) => (await client.get('/api/openapi.json')).text.includes('Safe.');
+  expect([await isDescribedTo(user), await isDescribedTo(admin)]).toEqual([false, true]);
+});
+
 test('two decorators on one field both apply', async () => {
   expect(await query(power, 'select pin from Paper')).toBe('query.unknownField');
   await saved(power, 'Paper', set({ id: 1, pin: 'new' }));
@@ -194,7 +226,7 @@ test('a change to a child entity is logged once, without its write-only field', 
     { id: 2, kind: 'Captain', salary: 100, ships: 1 },
   ]);
   expect(await query(admin, `select entity, after from ChangeEvent where entity in ('Sailor', 'Captain')`)).toEqual([
-    { entity: 'Sailor', after: { id: 2, kind: 'Captain', salary: 100, ships: 1, crew: { id: 1 } } },
+    { entity: 'Sailor', after: { id: 2, kind: 'Captain', salary: 100, ships: 1, crew: { id: 1 }, berthMate: null } },
   ]);
 });
 

@@ -70,15 +70,17 @@ test('a foreign key and the key that it points to keep their own types in a grou
   ).toEqual([{ shipId: 7, ship: { id: '7' }, a: 7, b: '7' }]);
 });
 
-test.each(['count(voyages.id = 1)', 'count(nullif(voyages.id > 1, false))', 'sum(length(concat(voyages.id is null)))'])(
-  '%s is refused, with the way to say it',
-  async (total) => {
-    expect(await ask('power', `select ${total} as n from Ship`)).toMatchObject({
-      code: 'query.invalid',
-      detail: expect.stringContaining('from voyages where'),
-    });
-  },
-);
+test.each([
+  'count(voyages.id = 1)',
+  'min(voyages.id = 1)',
+  'count(nullif(voyages.id > 1, false))',
+  'sum(length(concat(voyages.id is null)))',
+])('%s is refused, with the way to say it', async (total) => {
+  expect(await ask('power', `select ${total} as n from Ship`)).toMatchObject({
+    code: 'query.invalid',
+    detail: expect.stringContaining('from voyages where'),
+  });
+});
 
 test('that way counts the children that fit, and a condition on the row itself has the meaning of SQL', async () => {
   expect(await ask('power', 'select (select count(*) from voyages where id > 1) as n from Ship limit 1')).toEqual([

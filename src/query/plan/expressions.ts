@@ -139,7 +139,8 @@ function planExists(scope: Scope, node: Exists): Value {
 function planAggregate(scope: Scope, call: Call): Value {
   const crossed = new Map<string, Table>();
   const name = aggregateName(call);
-  const totalledBy = name === 'min' || name === 'max' ? undefined : name;
+  // The greatest is true if some child fits, whether the condition is read for each child or for each parent.
+  const totalledBy = name === 'max' ? undefined : name;
   const inner: Scope = { ...scope, crossed, onAggregate: undefined, fieldsFirst: true, totalledBy };
   const operands = call.operands.map((node) => countedRow(inner, call, node) ?? planValue(inner, node));
   const aggregate = aggregateOf(call, operands, [...crossed.values()]);

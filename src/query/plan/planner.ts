@@ -79,7 +79,7 @@ export interface Scope {
   /** Told of an aggregate over a group's rows. Absent: there may be none. */
   readonly onAggregate?: () => void;
   /**
-   * The `count`, `sum` or `avg` around it. A condition on a to-many gives one value for each parent, which there would be
+   * The `count`, `sum`, `avg` or `min` around it. A condition on a to-many gives one value for each parent, which there would be
    * mistaken for one for each child, so it is refused.
    */
   readonly totalledBy?: string;

@@ -23,7 +23,10 @@ export interface TableActivity extends Counts {
 }
 
 /** The counts include earlier transactions that the server has not yet added to its statistics, so only differences tell. */
-export function activityOf(tables: readonly LoggedTable[], transaction: Queryable): Promise<TableActivity[]> {
+export function activityOf(
+  tables: readonly Pick<LoggedTable, 'table'>[],
+  transaction: Queryable,
+): Promise<TableActivity[]> {
   const sum = (what: string): string => `sum(pg_stat_get_xact_tuples_${what}(part))::float8 as ${what}`;
   return transaction.query<TableActivity>(
     `with recursive parts ("table", root, part) as (

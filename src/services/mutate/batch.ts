@@ -33,6 +33,8 @@ export interface Batch extends Session {
   readonly entity: EntityModel;
   readonly operator: Operator;
   readonly rows: readonly Row[];
+  /** Later writes are under way too: the batch has several rows, or holds the children of a batch that has. */
+  readonly isShared: boolean;
 }
 
 /** These operations fail, and would fail on their own too. */

@@ -30,8 +30,7 @@ export async function runHooks(
     const writes = batch.rows.map((row) => new HookedWrite(row, wishes));
     const usesBefore = batch.transaction.uses;
     // A hook that uses the database must find the earlier writes stored and the later ones not, which no batch offers.
-    const mustRunSingly = (): boolean =>
-      writes.length > 1 && batch.transaction.uses > usesBefore && !isIndependent(hooks);
+    const mustRunSingly = (): boolean => batch.isShared && batch.transaction.uses > usesBefore && !isIndependent(hooks);
     try {
       await hooks[moment](writes, context);
     } catch (error) {

@@ -2,12 +2,13 @@ import type { EntityModel, Relation } from '../../catalog/model.js';
 import { maySetThrough, type Roles } from '../../catalog/permissions.js';
 import type { CallContext } from '../call-context.js';
 import { NotBatchable, type Batch, type Row, type Session } from './batch.js';
-import { checkExpectedCells, checkNoForwardKeys, checkStoredRows } from './check-rows.js';
+import { checkExpectedCells, checkNoForwardKeys, checkStoredRows, validateForeignKeys } from './check-rows.js';
 import type { Constraints } from './constraints.js';
 import { checkForeignKeyFields, checkPostponedKeys } from './foreign-key-fields.js';
 import type { AnyHooks } from './hooks.js';
 import { replaceLinks } from './links.js';
 import { lockRows } from './lock-rows.js';
+import { storeWatchingTriggers } from './own-triggers.js';
 import { resolveReferences, type Mention } from './references.js';
 import { runHooks } from './run-hooks.js';
 import type { SavedRows } from './saved-rows.js';
@@ -28,7 +29,8 @@ export interface Surroundings {
 interface Steps {
   readonly saved: SavedRows | undefined;
   readonly forwardKeys: boolean;
-  storeChildren(children: readonly Write[]): Promise<void>;
+  readonly hasSharedParent: boolean;
+  storeChildren(children: readonly Write[], hasSharedParent: boolean): Promise<void>;
 }
 
 /** The life of one batch, from its locks to its saved rows. Any step may throw, and the caller then undoes them all. */
@@ -39,9 +41,11 @@ export async function storeBatch(
   steps: Steps,
 ): Promise<Map<number, string> | undefined> {
   const rows = writes.map((write) => rowOf(write, around.session.caller.roles));
-  const batch: Batch = { ...around.session, entity, operator, rows };
+  const isShared = rows.length > 1 || steps.hasSharedParent;
+  const batch: Batch = { ...around.session, entity, operator, rows, isShared };
   const hooks = around.hooksOf(entity);
-  const logged = around.needsEvents(entity.table);
+  const store = (change: typeof insertRows): Promise<void> =>
+    storeWatchingTriggers(batch, around.tables, () => change(batch, around.needsEvents(entity.table)));
 
   if (operator !== 'ADD') await lockRows(batch);
   const mentions = entity.relations.flatMap((relation) =>
@@ -51,21 +55,22 @@ export async function storeBatch(
     }),
   );
   await resolveReferences(batch, mentions, 'caller');
+  validateForeignKeys(batch);
   await runHooks(batch, hooks, 'beforeWrite', around.context);
   if (operator === 'REMOVE') {
     const removed = await steps.saved?.read(batch);
-    await deleteRows(batch, logged);
+    await store(deleteRows);
     await runHooks(batch, hooks, 'afterWrite', around.context);
     return removed;
   }
   const postponed = await checkForeignKeyFields(batch);
   if (operator === 'ADD') {
-    await insertRows(batch, logged);
+    await store(insertRows);
     if (!steps.forwardKeys) checkNoForwardKeys(batch);
   } else {
     const ordered = around.tables.orderSensitiveColumns(entity);
     if (rows.length > 1 && rows.some(({ cells }) => ordered.some((name) => cells.has(name)))) throw new NotBatchable();
-    await updateRows(batch, logged);
+    await store(updateRows);
   }
   checkExpectedCells(batch);
   // Links come before children, since a child's rule or hook may look at its parent's links.
@@ -76,7 +81,8 @@ export async function storeBatch(
     }
   }
   for (const relation of entity.relations) {
-    if (writes.some((write) => write.children.has(relation))) await steps.storeChildren(childrenOf(batch, relation));
+    if (!writes.some((write) => write.children.has(relation))) continue;
+    await steps.storeChildren(childrenOf(batch, relation), isShared);
   }
   await runHooks(batch, hooks, 'afterWrite', around.context);
   await checkPostponedKeys(batch, postponed);

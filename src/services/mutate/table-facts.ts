@@ -69,6 +69,10 @@ export class TableFacts implements OnModuleInit {
     return operator === 'REMOVE' && (from.cascadesToTriggers || from.cascadesTo.includes(to.oid));
   }
 
+  hasTriggers({ table }: EntityModel): boolean {
+    return this.facts.get(table)?.hasTriggers ?? false;
+  }
+
   cascadesToItself({ table }: EntityModel): boolean {
     const facts = this.facts.get(table);
     return facts?.cascadesTo.includes(facts.oid) ?? false;

@@ -3,6 +3,7 @@ import { sqlState } from '../../platform/database/failures.js';
 import { Problem } from '../../platform/errors/problem.js';
 import { batchesOf, Entangled, NotBatchable, Refused } from './batch.js';
 import type { Violation } from './constraints.js';
+import { referredToFirst } from './forward-keys.js';
 import { areIndependent } from './independence.js';
 import { missingRow } from './references.js';
 import { AnswerTooLarge, type SavedRows } from './saved-rows.js';
@@ -16,6 +17,8 @@ export interface Manner {
   readonly saved?: SavedRows;
   /** A new row's foreign key may name one that is added later in its batch. The rows of a file come in no particular order. */
   readonly forwardKeys?: boolean;
+  /** The writes are children, and their parents are being stored together. */
+  readonly hasSharedParent?: boolean;
 }
 
 /** A child failed. It may have collided with the child of another operation, which may yet fail itself. */
@@ -31,9 +34,13 @@ export class Writer {
   /** With `partial`, what failed is undone. Without it, the transaction must be rolled back after a failure. */
   apply(writes: readonly Write[]): Promise<OperationFailure[]> {
     const batches = batchesOf(writes).flatMap((batch) =>
-      areIndependent(this.around, batch) ? [batch] : singly(batch),
+      areIndependent(this.around, batch) ? [batch] : this.singly(batch),
     );
     return this.inTurn(batches);
+  }
+
+  private singly(writes: readonly Write[]): Write[][] {
+    return (this.manner.forwardKeys ? referredToFirst(writes) : writes).map((write) => [write]);
   }
 
   private async inTurn(batches: readonly (readonly Write[])[]): Promise<OperationFailure[]> {
@@ -55,7 +62,11 @@ export class Writer {
       await this.store(first, writes);
       return [];
     } catch (error) {
-      if (error instanceof NotBatchable) return this.inTurn(singly(writes));
+      if (error instanceof NotBatchable) {
+        // The parents of later children are stored already, so it is the parents that must run singly.
+        if (this.manner.hasSharedParent) throw error;
+        return this.inTurn(this.singly(writes));
+      }
       known = await this.blame(error, first, writes);
     }
     if (known.length === 0) {
@@ -71,16 +82,16 @@ export class Writer {
   }
 
   private async store(first: Write, writes: readonly Write[]): Promise<void> {
-    const { partial, saved, forwardKeys = false } = this.manner;
-    const steps = { saved, forwardKeys, storeChildren: (children: readonly Write[]) => this.storeChildren(children) };
+    const { partial, saved, forwardKeys = false, hasSharedParent = false } = this.manner;
+    const steps = { saved, forwardKeys, hasSharedParent, storeChildren: this.storeChildren.bind(this) };
     const attempt = (): ReturnType<typeof storeBatch> => storeBatch(this.around, first, writes, steps);
     // A lone write that fails ends the transaction, so there is nothing to go back to.
     const rows = await (partial || writes.length > 1 ? this.around.session.transaction.savepoint(attempt) : attempt());
     if (rows) saved?.keep(rows);
   }
 
-  private async storeChildren(children: readonly Write[]): Promise<void> {
-    const failures = await new Writer(this.around, { partial: false }).apply(children);
+  private async storeChildren(children: readonly Write[], hasSharedParent: boolean): Promise<void> {
+    const failures = await new Writer(this.around, { partial: false, hasSharedParent }).apply(children);
     if (failures.length > 0) throw new ChildRefused(failures);
   }
 
@@ -115,10 +126,6 @@ export class Writer {
     );
     return found.map((row) => writes[row['#']] as Write);
   }
-}
-
-function singly(writes: readonly Write[]): Write[][] {
-  return writes.map((write) => [write]);
 }
 
 function violatedBy(write: Write, { code, message }: Violation, member: Member | undefined): OperationFailure {
