@@ -204,6 +204,10 @@ describe('the start stops', () => {
     list() {}
   }
 
+  @Controller()
+  @Allow({ role: 'A' } as never)
+  class Misspelt extends Listing {}
+
   @Allow({ roles: ['A'] })
   @Injectable()
   class Billing {}
@@ -218,6 +222,7 @@ describe('the start stops', () => {
     [OpenAndClosed, /OpenAndClosed\.list has both @Public\(\) and @Allow/],
     [Undecided, /Undecided has both @Public\(\) and @Allow/],
     [TwoScopes, /TwoScopes\.list has @Allow\(\) with two scopes/],
+    [Misspelt, /Misspelt: @Allow\(\) takes only "roles"/],
     [Billing, /Billing is not a controller/],
     [Payroll, /Payroll is not a controller/],
   ])('for %p', async (type, reason) => {

@@ -40,6 +40,12 @@ function merge(declarations: readonly AccessDeclaration[], place: string): Acces
   if (closed.length < declarations.length) {
     throw new StartupError(`${place} has both @Public() and @Allow(). Remove one of them.`);
   }
+  // JavaScript or a cast gets past the types, and a misspelt `roles` would open the route to every login.
+  const isMalformed = ({ scope, roles = [], ...rest }: RouteRequirement): boolean =>
+    Object.keys(rest).length > 0 || !Array.isArray(roles) || ![undefined, 'read', 'write'].includes(scope);
+  if (closed.some(isMalformed)) {
+    throw new StartupError(`${place}: @Allow() takes only "roles", a list, and "scope", which is read or write.`);
+  }
   const [scope, otherScope] = new Set(closed.flatMap((it) => it.scope ?? []));
   if (otherScope) throw new StartupError(`${place} has @Allow() with two scopes, and a route needs one.`);
   return { scope, roleLists: closed.flatMap(({ roles }) => (roles ? [roles] : [])) };
