@@ -12,6 +12,7 @@ import { tap } from '../platform/logging/log.js';
 import { Metrics } from '../platform/metrics/metrics.js';
 import type { Inputs, PageInputs } from './plan/inputs.js';
 import type { QueryFunction } from './plan/query-function.js';
+import type { TableRead } from './plan/rules.js';
 import type { Explanation, PageRequest, QueryContext, QueryRequest, ResultTable } from './requests.js';
 import { Compiler } from './run/compiler.js';
 import { foreignCursor, readCursor, writeCursor } from './run/cursor.js';
@@ -120,7 +121,7 @@ export class Queries {
   }
 
   /** The tables in which the caller's row rule looks at rows other than the one that it judges. */
-  tablesReadByRule(caller: Caller, entity: EntityModel, action: Action): readonly string[] {
+  tablesReadByRule(caller: Caller, entity: EntityModel, action: Action): readonly TableRead[] {
     return this.limited.tablesReadByRule(entity, action, caller.roles, inputsOf(caller, {}));
   }
 

@@ -3,7 +3,7 @@ import { Access, ROLE_USER } from '../../src/catalog/index.js';
 import { WriteHooks, type CallContext, type PendingWrite } from '../../src/services/index.js';
 import { startApp, type TestApp } from '../support/harness.js';
 import type { HttpClient } from '../support/http-client.js';
-import { add, saved, set } from '../support/operations.js';
+import { add, mutate, refusal, saved, set } from '../support/operations.js';
 
 const open = { read: [ROLE_USER], write: [ROLE_USER] };
 
@@ -39,11 +39,45 @@ class Bed {
 }
 
 @Entity('units')
-@Access({ read: [ROLE_USER], write: [{ role: ROLE_USER, where: 'coalesce(next.nextId, 1) > 0' }] })
+@Access({ read: [ROLE_USER], write: [{ role: ROLE_USER, where: 'count(previous) < 3' }] })
 class Unit {
   @PrimaryColumn('integer') id!: number;
   @Column('integer', { nullable: true }) nextId!: number;
-  @ManyToOne(() => Unit) next!: Relation<Unit>;
+  @ManyToOne(() => Unit, (unit) => unit.previous) next!: Relation<Unit>;
+  @OneToMany(() => Unit, (unit) => unit.next) previous!: Relation<Unit>[];
+}
+
+@Entity('schools')
+@Access(open)
+class School {
+  @PrimaryColumn('integer') id!: number;
+  @Column('integer', { default: 2 }) places!: number;
+  @OneToMany(() => Pupil, (pupil) => pupil.school) pupils!: Relation<Pupil>[];
+}
+
+abstract class AtSchool {
+  @PrimaryColumn('integer') id!: number;
+  @ManyToOne(() => School) school!: Relation<School>;
+}
+const whilePlaces = { read: [ROLE_USER], write: [{ role: ROLE_USER, where: 'school.places >= 0' }] };
+
+/** Its trigger only stamps the row. */
+@Entity('pupils')
+@Access(whilePlaces)
+class Pupil extends AtSchool {}
+
+/** Its trigger takes a place, through another function. */
+@Entity('visitors')
+@Access(whilePlaces)
+class Visitor extends AtSchool {}
+
+const pupilBatches: number[] = [];
+
+@WriteHooks(Pupil)
+class PupilHooks {
+  afterWrite(writes: readonly PendingWrite<Pupil>[]) {
+    pupilBatches.push(writes.length);
+  }
 }
 
 @WriteHooks(Bed)
@@ -76,12 +110,23 @@ const sql = `
   insert into faxes select * from phones;
   create table wards (id integer primary key);
   create table beds (id integer primary key, wards_seen integer, next_id integer references beds, ward_id integer);
-  create table units (id integer primary key, next_id integer references units)`;
+  create table units (id integer primary key, next_id integer references units);
+  create table schools (id integer primary key, places integer not null default 2);
+  create table pupils (id integer primary key, school_id integer references schools, stamp timestamptz);
+  create table visitors (like pupils including all);
+  create function stamp() returns trigger language plpgsql as 'begin new.stamp = now(); return new; end';
+  create trigger stamp before insert or update on pupils for each row execute function stamp();
+  create function "takePlace"(integer) returns void language sql as 'update schools set places = places - 1 where id = $1';
+  create function visit() returns trigger language plpgsql as 'begin perform "takePlace"(new.school_id); return new; end';
+  create trigger visit after insert on visitors for each row execute function visit()`;
 
 let app: TestApp;
 let user: HttpClient;
 beforeAll(async () => {
-  app = await startApp({ domain: [Phone, PhoneHooks, Fax, Ward, Bed, BedHooks, Unit], sql });
+  app = await startApp({
+    domain: [Phone, PhoneHooks, Fax, Ward, Bed, BedHooks, Unit, School, Pupil, PupilHooks, Visitor],
+    sql,
+  });
   user = await app.as('user');
 });
 afterAll(() => app.close());
@@ -100,6 +145,17 @@ test.each([
 test('a batch stays whole when the trigger leaves other rows alone', async () => {
   await saved(user, 'Phone', add({ id: 5 }), add({ id: 6 }), add({ id: 7 }));
   expect(phoneBatches.at(-1)).toBe(3);
+});
+
+test('a batch stays whole when a rule follows a to-one to a new parent, and a trigger writes nothing', async () => {
+  await saved(user, 'School', ...[1, 2, 3].map((id) => add({ id, pupils: [{ id }] })));
+  expect(pupilBatches).toEqual([3]);
+});
+
+test('a rule sees what a trigger has written through another function', async () => {
+  await saved(user, 'School', add({ id: 9 }));
+  const visits = [1, 2, 3].map((id) => add({ id, school: { id: 9 } }));
+  expect(refusal(await mutate(user, 'Visitor', visits))).toBe('403 forbidden [2]');
 });
 
 test('the hook of a child does not see the parents of later operations', async () => {

@@ -23,21 +23,27 @@ export function planRule(planner: Planner, entity: EntityModel, conditions: read
   return { table, condition: connect('or', planned) };
 }
 
+export interface TableRead {
+  readonly table: string;
+  /** Only the row that a foreign key points to is read. That row is there already, so adding others changes nothing. */
+  readonly byForeignKey: boolean;
+}
+
 /** The tables of the other rows that a rule looks at, link tables included. The row that it judges is not among them. */
-export function tablesReadBy({ condition }: Rule): string[] {
-  const onTheWayTo = (source: Source): string[] => {
+export function tablesReadBy({ condition }: Rule): TableRead[] {
+  const onTheWayTo = (source: Source): TableRead[] => {
     if (source.kind === 'groups' || !source.via) return [];
-    const { parent, relation } = source.via;
+    const { link } = source.via.relation;
     return [
-      ...onTheWayTo(parent),
-      source.entity.table,
-      ...(relation.link.kind === 'table' ? [relation.link.table] : []),
+      ...onTheWayTo(source.via.parent),
+      { table: source.entity.table, byForeignKey: link.kind === 'outgoing' },
+      ...(link.kind === 'table' ? [{ table: link.table, byForeignKey: false }] : []),
     ];
   };
-  const within = (value: Value): string[] => [
+  const within = (value: Value): TableRead[] => [
     ...(value.kind === 'column' ? onTheWayTo(value.source) : []),
     ...('over' in value ? value.over.flatMap(onTheWayTo) : []),
     ...('operands' in value ? value.operands.flatMap(within) : []),
   ];
-  return [...new Set(within(condition))];
+  return within(condition);
 }

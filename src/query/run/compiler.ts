@@ -4,7 +4,7 @@ import type { Roles } from '../../catalog/permissions.js';
 import type { Settings } from '../../platform/config/settings.js';
 import type { Inputs } from '../plan/inputs.js';
 import { Planner, type Language } from '../plan/planner.js';
-import { tablesReadBy } from '../plan/rules.js';
+import { tablesReadBy, type TableRead } from '../plan/rules.js';
 import { planQuery } from '../plan/selection.js';
 import { mayRaiseEarly } from '../plan/traits.js';
 import { Builder } from '../sql/builder.js';
@@ -57,7 +57,7 @@ export class Compiler {
     });
   }
 
-  tablesReadByRule(entity: EntityModel, action: Action, roles: Roles, inputs: Inputs): readonly string[] {
+  tablesReadByRule(entity: EntityModel, action: Action, roles: Roles, inputs: Inputs): readonly TableRead[] {
     return this.remembered('rule tables', roles, `${entity.name} ${action}`, inputs, (planner) => {
       const rule = this.language.ruleFor(planner, entity, action);
       return new Compiled('', rule ? tablesReadBy(rule) : [], planner, new Builder());

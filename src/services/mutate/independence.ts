@@ -1,4 +1,5 @@
 import type { Action, EntityModel, Operator, Relation } from '../../catalog/model.js';
+import type { TableRead } from '../../query/plan/rules.js';
 import { hasRowRule } from './batch.js';
 import type { Surroundings } from './store-batch.js';
 import type { Write } from './write.js';
@@ -27,7 +28,7 @@ export function areIndependent({ session, tables }: Surroundings, writes: readon
   // Written from both of its sides, a link table's contents depend on which write comes last.
   if (new Set(linkTables).size < linkTables.length) return false;
 
-  const readBy = (entity: EntityModel, action: Action): readonly string[] =>
+  const readBy = (entity: EntityModel, action: Action): readonly TableRead[] =>
     session.queries.tablesReadByRule(session.caller, entity, action);
   const read = steps.flatMap(({ entity, operator, isNested, relations }) => [
     ...readBy(entity, 'read'),
@@ -35,10 +36,10 @@ export function areIndependent({ session, tables }: Surroundings, writes: readon
     ...relations.flatMap(({ target }) => {
       // A child would find the rows of later operations, and a SET can hide the row that a later one refers to.
       const mayDiffer = isNested || (operator === 'SET' && hasRowRule(session, target, 'read'));
-      return [...readBy(target, 'read'), ...(mayDiffer ? [target.table] : [])];
+      return [...readBy(target, 'read'), ...(mayDiffer ? [{ table: target.table, byForeignKey: false }] : [])];
     }),
   ]);
-  const isChanged = (table: string): boolean =>
+  const isChanged = (table: TableRead): boolean =>
     steps.some(({ entity, operator }) => tables.mayChange(entity.table, operator, table)) ||
     linkTables.some((linkTable) => tables.mayChange(linkTable, 'SET', table));
   return !read.some(isChanged);

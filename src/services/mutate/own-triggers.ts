@@ -15,7 +15,7 @@ export async function storeWatchingTriggers(
   tables: TableFacts,
   store: () => Promise<void>,
 ): Promise<void> {
-  if (batch.rows.length === 1 || !tables.hasTriggers(batch.entity)) return store();
+  if (batch.rows.length === 1 || !tables.hasWritingTriggers(batch.entity)) return store();
   const before = await rowOperations(batch);
   try {
     await store();

@@ -2,12 +2,13 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Catalog } from '../../catalog/catalog.js';
 import type { EntityModel, Operator } from '../../catalog/model.js';
 import { Database } from '../../platform/database/database.js';
+import type { TableRead } from '../../query/plan/rules.js';
 
 interface Facts {
   readonly name: string;
   readonly oid: number;
   readonly isView: boolean;
-  readonly hasTriggers: boolean;
+  readonly hasWritingTriggers: boolean;
   /** The tables that `ON DELETE` actions change when a row of this one goes, at any depth. */
   readonly cascadesTo: readonly number[];
   readonly cascadesToTriggers: boolean;
@@ -15,10 +16,23 @@ interface Facts {
   readonly uniques: readonly { readonly columns: readonly string[]; readonly plain: boolean }[];
 }
 
-const hasTriggers = (table: string): string =>
-  `exists (select from pg_trigger where tgrelid = ${table} and not tgisinternal and tgname not like 'keelson\\_log\\_%')`;
+/**
+ * Whether the table has a trigger of the application's that may write to a table. One in PL/pgSQL that has no writing
+ * statement and names no function but PostgreSQL's cannot, such as the usual one that sets `updated_at`.
+ */
+const hasWritingTriggers = (table: string): string =>
+  `exists (
+    select from pg_trigger join pg_proc f on f.oid = tgfoid join pg_language l on l.oid = f.prolang,
+      regexp_split_to_array(lower(f.prosrc), '\\W+') as words
+    where tgrelid = ${table} and not tgisinternal and tgname not like 'keelson\\_log\\_%' and (
+      l.lanname <> 'plpgsql' or words && '{insert,update,delete,merge,truncate,refresh,execute,call}' or exists (
+        select from pg_proc g where g.pronamespace <> 'pg_catalog'::regnamespace and g.prorettype <> 'trigger'::regtype
+          and regexp_split_to_array(lower(g.proname), '\\W+') <@ words
+      )
+    )
+  )`;
 
-const factsQuery = `select name, c.oid::int8::float8 as oid, c.relkind = 'v' as "isView", ${hasTriggers('c.oid')} as "hasTriggers",
+const factsQuery = `select name, c.oid::int8::float8 as oid, c.relkind = 'v' as "isView", ${hasWritingTriggers('c.oid')} as "hasWritingTriggers",
     cascades.tables as "cascadesTo", cascades.triggers as "cascadesToTriggers", uniques.list as uniques
   from unnest($1::text[]) as name
   join pg_class c on c.oid = to_regclass(name)
@@ -28,7 +42,7 @@ const factsQuery = `select name, c.oid::int8::float8 as oid, c.relkind = 'v' as 
       union
       select conrelid from reached join pg_constraint on confrelid = reached.oid and confdeltype in ('c', 'n', 'd')
     )
-    select coalesce(json_agg(oid::int8), '[]') as tables, coalesce(bool_or(${hasTriggers('reached.oid')}), false) as triggers
+    select coalesce(json_agg(oid::int8), '[]') as tables, coalesce(bool_or(${hasWritingTriggers('reached.oid')}), false) as triggers
     from reached
   ) cascades
   cross join lateral (
@@ -63,14 +77,15 @@ export class TableFacts implements OnModuleInit {
   }
 
   /** Whether a write to one table may change what the other holds. A trigger or a view may reach any table. */
-  mayChange(written: string, operator: Operator, read: string): boolean {
-    const [from, to] = [this.facts.get(written), this.facts.get(read)];
-    if (!from || !to || from.oid === to.oid || from.hasTriggers || from.isView || to.isView) return true;
+  mayChange(written: string, operator: Operator, read: TableRead): boolean {
+    const [from, to] = [this.facts.get(written), this.facts.get(read.table)];
+    if (!from || !to || from.hasWritingTriggers || from.isView || to.isView) return true;
+    if (from.oid === to.oid) return !(operator === 'ADD' && read.byForeignKey);
     return operator === 'REMOVE' && (from.cascadesToTriggers || from.cascadesTo.includes(to.oid));
   }
 
-  hasTriggers({ table }: EntityModel): boolean {
-    return this.facts.get(table)?.hasTriggers ?? false;
+  hasWritingTriggers({ table }: EntityModel): boolean {
+    return this.facts.get(table)?.hasWritingTriggers ?? false;
   }
 
   cascadesToItself({ table }: EntityModel): boolean {
