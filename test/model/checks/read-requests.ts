@@ -2,10 +2,10 @@ import { Evaluator } from '../../query/support/evaluator.js';
 import { generateQuery } from '../../query/support/generator.js';
 import { path, requestOf, type ModelQuery } from '../../query/support/model-query.js';
 import { allPages } from '../../query/support/pages.js';
-import type { EntitySchema } from '../../query/support/schema.js';
 import type { Answer } from '../../support/http-client.js';
 import { drawSelector } from '../draw/selectors.js';
 import { schemaFor, viewFor } from '../evaluator/views.js';
+import type { Entity } from '../model.js';
 import { toldBy, type Trial } from './trial.js';
 
 export interface ReadRequest {
@@ -59,12 +59,12 @@ export function drawReadRequests({ random, model, data, caller, client }: Trial)
     };
     return { route: '/api/query/page', body, send, expected: { rows, total: rows.length } };
   };
-  // The cursor of such a query holds the key in whichever type it has.
-  const groupsByKey = (entity: string) => {
-    const { key, many } = schema[entity] as EntitySchema;
-    const groupBy = key.map((name) => path(name));
-    const lists = Object.keys(many).map((name) => path(name, 'id'));
-    return pages({ from: [entity], items: random.shuffled([...lists, ...groupBy]), groupBy, orderBy: [] });
+  // A unique field that is never null stands for its row, so the query may select the row's lists and its key.
+  const groupsByCode = ({ name, fields }: Entity) => {
+    const { key = [], many = {}, fields: readable = {} } = schema[name] ?? {};
+    if (!readable.code || fields.some((field) => field.name === 'code' && field.column.nullable)) return [];
+    const items = [...Object.keys(many).map((list) => path(list, 'id')), ...key.map((part) => path(part))];
+    return pages({ from: [name], items: random.shuffled(items), groupBy: [path('code')], orderBy: [] });
   };
   const exported = () => {
     const { body, rows } = asked(generateQuery(random, schema));
@@ -92,7 +92,7 @@ export function drawReadRequests({ random, model, data, caller, client }: Trial)
     query(),
     query(),
     pages(),
-    groupsByKey(random.pick(entities)),
+    ...model.entities.flatMap(groupsByCode),
     exported(),
     get(),
     risky(),

@@ -4,18 +4,19 @@ import type { Entity, Relation } from '../model.js';
 
 /** The `where` of a row rule. It is meant to hold for somewhat more than half of the rows. */
 export function drawCondition(random: Random, entity: Entity): Term {
-  // A new child's rule that looks at its parent's many-to-many shows which of the two is stored first.
-  const toParentsLinks = entity.relations.flatMap(({ name, many, owning, inverse, target }) =>
-    owning && !many && inverse
-      ? target.relations.filter(({ link }) => link.table).map((list) => [name, list.name])
-      : [],
-  );
-  if (toParentsLinks.length > 0 && random.chance(35)) return { is: 'exists', names: random.pick(toParentsLinks) };
   const one = () =>
     entity.relations.length > 0 && random.chance(65)
       ? throughRelation(random, random.pick(entity.relations))
       : onFields(random, entity, []);
   return random.chance(25) ? logic('$1 or $2', one(), one()) : one();
+}
+
+/** Conditions on the many-to-many of a row's parent. They show whether a new parent's links are stored before its children. */
+export function onParentsLinks(entity: Entity): Term[] {
+  const toParents = entity.relations.filter(({ owning, many, inverse }) => owning && !many && inverse);
+  return toParents.flatMap(({ name, target }) =>
+    target.relations.filter(({ link }) => link.table).map((list): Term => ({ is: 'exists', names: [name, list.name] })),
+  );
 }
 
 function onFields(random: Random, entity: Entity, via: string[]): Term {

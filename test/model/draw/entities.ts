@@ -33,7 +33,7 @@ export function drawEntity(random: Random, name: string): Entity {
   add('title', 'text');
   if (random.chance(60)) add('seenAt', 'instant');
   if (random.chance(25)) add('dueOn', 'date');
-  if (random.chance(35)) add('code', 'text', 'own', { unique: true });
+  if (random.chance(50)) add('code', 'text', 'own', { unique: true, nullable: random.chance(25) });
   if (random.chance(25)) add('version', 'number', 'own', { nullable: false, default: 1, managed: 'version' });
   if (random.chance(35)) {
     add('addressCity', 'text', 'embedded');

@@ -2,7 +2,7 @@ import type { Random } from '../../query/support/random.js';
 import { ADMIN, POWER, USER } from '../callers.js';
 import { membersOf, type Entity, type Grant, type Hook, type MemberRule, type Operator } from '../model.js';
 import { isKeyLink } from '../rows.js';
-import { drawCondition } from './conditions.js';
+import { drawCondition, onParentsLinks } from './conditions.js';
 import { addField, columnNamed } from './entities.js';
 
 export function drawAccess(random: Random, entity: Entity): Entity['access'] {
@@ -14,9 +14,11 @@ export function drawAccess(random: Random, entity: Entity): Entity['access'] {
     random.chance(20)
       ? { ...given, may: random.shuffled<Operator>(['ADD', 'SET', 'REMOVE']).slice(random.below(2) + 1) }
       : given;
+  const where = random.chance(60) ? random.pick(onParentsLinks(entity)) : undefined;
+  const ofUser = where ? [{ role: USER, where }] : grant(USER, 90, 65);
   return {
     read: [{ role: ADMIN }, ...grant(POWER, 50, 50), ...grant(USER, 88, 65)],
-    write: [...grant(ADMIN, 60, 30), ...grant(POWER, 40, 60), ...grant(USER, 90, 65)].map(limited),
+    write: [...grant(ADMIN, 60, 30), ...grant(POWER, 40, 60), ...ofUser].map(limited),
   };
 }
 

@@ -1,8 +1,9 @@
 import type { Random } from '../../query/support/random.js';
 import type { Caller } from '../callers.js';
-import { may } from '../evaluator/permissions.js';
+import { may, writableMembers } from '../evaluator/permissions.js';
 import { predict } from '../evaluator/writes.js';
 import {
+  columnsOf,
   holdsChildren,
   membersOf,
   type Data,
@@ -23,17 +24,20 @@ export function drawOperations(random: Random, model: Model, start: Data, caller
   const operators: Operator[] = ['ADD', 'ADD', 'SET', 'SET', 'SET', 'REMOVE'];
   const allowed = operators.filter((each) => may(entity, each, caller));
   const drawOperator = () => random.pick(allowed.length > 0 && random.chance(95) ? allowed : operators);
-  let [operator, data] = [drawOperator(), start];
+  // Few entities take both links and children, so those that do always begin with ADD.
+  const lists = writableMembers(model, entity, 'ADD', caller).filter((member) => columnsOf(member).length === 0);
+  const takesBoth = lists.some(holdsChildren) && !lists.every(holdsChildren);
+  let [operator, data] = [takesBoth ? 'ADD' : drawOperator(), start];
   return random.some(4, 7, () => {
     if (random.chance(20)) operator = drawOperator();
     const drawer = new OperandDrawer(random, model, data, caller);
-    const candidates = random.some(1, 8, () => {
+    const candidates = random.some(takesBoth ? 8 : 1, 8, () => {
       const operation = { operator, operand: drawer.operand(entity, operator) };
       const { refusal, data: after } = predict(model, data, caller, entity, operation);
       const alone = predict(model, start, caller, entity, operation).refusal;
       const dependsOnEarlier = !refusal !== !alone && !(refusal ?? alone)?.has('conflict.unique');
-      const lists = Object.values(operation.operand).filter((value) => Array.isArray(value) && value.length > 0);
-      return { operation, after, rank: dependsOnEarlier ? 0 : refusal ? 3 : lists.length > 1 ? 1 : 2 };
+      const filled = Object.values(operation.operand).filter((value) => Array.isArray(value) && value.length > 0);
+      return { operation, after, rank: dependsOnEarlier ? 0 : refusal ? 3 : filled.length > 1 ? 1 : 2 };
     });
     const [best] = candidates.sort((a, b) => a.rank - b.rank) as [(typeof candidates)[number]];
     data = best.after;
