@@ -38,7 +38,6 @@ export function drawMemberRules(random: Random, entity: Entity) {
   for (const member of membersOf(entity)) {
     // A key or a version cannot be hidden.
     if (member.is === 'field' && (entity.key.includes(member) || member.column.managed)) continue;
-
     if (random.chance(member.place.includes('hild') ? 40 : 16)) member.rule = rule();
     // Nor can a link that the key spells out.
     if (member.is === 'relation' && isKeyLink(member.link)) delete member.rule.read;

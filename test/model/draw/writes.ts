@@ -1,6 +1,6 @@
 import type { Random } from '../../query/support/random.js';
 import type { Caller } from '../callers.js';
-import { may, writableMembers } from '../evaluator/permissions.js';
+import { may, readableMembers, writableMembers } from '../evaluator/permissions.js';
 import { predict } from '../evaluator/writes.js';
 import {
   columnsOf,
@@ -8,6 +8,7 @@ import {
   membersOf,
   type Data,
   type Entity,
+  type Member,
   type Model,
   type Operand,
   type Operation,
@@ -48,8 +49,13 @@ export function drawOperations(random: Random, model: Model, start: Data, caller
 /** The cells of one row of a file, by member. A related row is named by its key. */
 export function drawImportRow(random: Random, model: Model, data: Data, caller: Caller, entity: Entity): Operand {
   const operand = new OperandDrawer(random, model, data, caller).operand(entity, random.pick(['ADD', 'SET', 'SET']));
+  const writable = (['ADD', 'SET'] as const).flatMap((operator) => writableMembers(model, entity, operator, caller));
+  const known = [...readableMembers(model, entity, caller), ...writable];
+  // Headers ignore punctuation, so `depot.id` means the field `depotId` to a caller who knows only that.
+  const meansField = (member: Member) =>
+    !known.includes(member) && known.some((other) => other.is === 'field' && other.name === `${member.name}Id`);
   const fitsCell = membersOf(entity).filter((member) => {
-    if (!(member.name in operand) || member.name === 'version') return false;
+    if (!(member.name in operand) || member.name === 'version' || meansField(member)) return false;
     return (
       member.is === 'field' || (!holdsChildren(member) && !JSON.stringify(operand[member.name]).includes('"code"'))
     );
