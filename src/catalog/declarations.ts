@@ -30,6 +30,7 @@ export interface MemberDeclaration {
 /** What the decorators said about a class. */
 export interface Declaration {
   access?: EntityAccess;
+  hasSeveralAccess?: boolean;
   existing?: boolean;
   readonly members: Map<string, MemberDeclaration>;
 }

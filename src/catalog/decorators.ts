@@ -4,7 +4,9 @@ import { ownDeclaration, type EntityAccess, type MemberAccess, type MemberDeclar
 /** Exposes an entity, and says who reads and writes it. A caller with several roles gets their union. */
 export function Access(access: EntityAccess): ClassDecorator {
   return (target) => {
-    ownDeclaration(target).access = access;
+    const declaration = ownDeclaration(target);
+    declaration.hasSeveralAccess = declaration.access !== undefined;
+    declaration.access = access;
   };
 }
 

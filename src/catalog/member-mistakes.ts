@@ -91,6 +91,14 @@ function* keyMistakes({ name, key, fields, relations, grants }: EntityModel): It
         `where it points. Take ${excluded.role} out of the readers of ${name}, or give ${name} a key of its own.`
       );
     }
+    for (const { near, far } of relation.link.kind === 'outgoing' ? relation.link.on : []) {
+      const copy = key.find(({ column }) => column === near);
+      const original = relation.target.fields.find(({ column }) => column === far);
+      const reader = original && grants.read.find(({ role }) => !admits(original.readers, [role]));
+      if (copy && reader) {
+        yield `${relation.target.name}.${original.name} cannot be hidden from ${reader.role}: the key ${name}.${copy.name} holds its values.`;
+      }
+    }
   }
 }
 

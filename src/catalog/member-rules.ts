@@ -39,7 +39,13 @@ export class MemberRules {
     const linkTable = owner.junctionEntityMetadata?.tablePath;
     if (linkTable !== undefined) {
       const sides = this.relations.filter((side) => owningSideOf(side).junctionEntityMetadata?.tablePath === linkTable);
-      return { ...combined(sides.map(declaredRule)), sharedColumns: new Map() };
+      const rules = sides.map((side) => {
+        const { readers, writers } = declaredRule(side);
+        // `@ReadOnly` on the side without the `@JoinTable` says that the links are written from the other side only.
+        const isLocal = side !== relation && !side.isOwning;
+        return { readers, writers: isLocal ? writers.filter((roles) => roles.length > 0) : writers };
+      });
+      return { ...combined(rules), sharedColumns: new Map() };
     }
     const ruleOf = (column: ColumnMetadata): MemberRule => combined([ruleOfColumn(column), this.fromRelations(column)]);
     const own = distinguishingColumns(owner);

@@ -11,10 +11,11 @@ export const reservedServiceNames: readonly string[] = ['query', 'auth', 'catalo
 /** What is wrong with one entity's declaration, each as a sentence that names the place. */
 export function* mistakesIn(entity: EntityMetadata, model: EntityModel, all: readonly EntityModel[]): Iterable<string> {
   const { name } = model;
-  const { access, existing } = declarationOf(entity.target);
+  const { access, hasSeveralAccess, existing } = declarationOf(entity.target);
   if (all.some((other) => other !== model && other.name === name)) yield `Two entities are named ${name}.`;
   yield* memberMistakes(entity, model);
   if (access) yield* ruleMistakes(name, access);
+  if (hasSeveralAccess) yield `${name} has more than one @Access: put all its rules in one.`;
   if (existing && all.some((base) => base.name === entity.parentEntityMetadata?.name && base.migrated)) {
     yield `${name} shares its table by inheritance: put @ExistingTable on its base instead.`;
   }

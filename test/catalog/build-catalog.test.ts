@@ -136,6 +136,7 @@ test('a declaration that could not be enforced is named, wherever it stands', as
     @PrimaryColumn('integer') id!: number;
     @Column('text') @FieldAccess({ raed: [ROLE_ADMIN] } as object) name!: string;
     @Column('numeric') @AsNumber() price!: string;
+    @Column('text', { unique: true }) @WriteOnly() serial!: string;
     @Column(() => Size) size!: Size;
     @OneToOne(() => Manual, (manual) => manual.tool) @FieldAccess({ read: [ROLE_ADMIN] }) manual!: Relation<Manual>;
   }
@@ -155,7 +156,14 @@ test('a declaration that could not be enforced is named, wherever it stands', as
     @PrimaryColumn('integer') toolId!: number;
     @OneToOne(() => Tool, (tool) => tool.manual) @JoinColumn() tool!: Relation<Tool>;
   }
-  const sentences = await catalogOf(Tool, Saw, Rake, Manual).catch(({ message }) => message.split('\n'));
+  @Entity()
+  @Access({ read: [ROLE_USER] })
+  @Access({ read: [ROLE_ADMIN] })
+  class Plate {
+    @PrimaryColumn('text') serial!: string;
+    @ManyToOne(() => Tool) @JoinColumn({ name: 'serial', referencedColumnName: 'serial' }) tool!: Relation<Tool>;
+  }
+  const sentences = await catalogOf(Tool, Saw, Rake, Manual, Plate).catch(({ message }) => message.split('\n'));
   for (const start of [
     'Tool.name: @FieldAccess has an unknown part, "raed".',
     'Tool.price: @AsNumber is for bigint columns.',
@@ -165,6 +173,8 @@ test('a declaration that could not be enforced is named, wherever it stands', as
     'Rake shares its table by inheritance: put @ExistingTable on its base instead.',
     'Tool.teeth is one column for Saw, Rake, so all need the same @Validate.',
     'Manual.tool cannot be hidden from ROLE_USER, on either side',
+    'Tool.serial cannot be hidden from ROLE_USER: the key Plate.serial holds its values.',
+    'Plate has more than one @Access',
   ]) {
     expect(sentences).toContainEqual(expect.stringContaining(start));
   }

@@ -42,6 +42,7 @@ class Person {
   @OneToMany(() => Paper, (paper) => paper.sponsor) @FieldAccess(adminsRead) sponsored!: Relation<Paper>[];
   @OneToMany(() => Paper, (paper) => paper.signer) signed!: Relation<Paper>[];
   @ManyToMany(() => Paper, (paper) => paper.watchers) watched!: Relation<Paper>[];
+  @ManyToMany(() => Paper, (paper) => paper.readers) @ReadOnly() read!: Relation<Paper>[];
   @ManyToMany(() => Paper, (paper) => paper.editors) @FieldAccess({ write: [ROLE_ADMIN] }) edited!: Relation<Paper>[];
 }
 
@@ -89,6 +90,10 @@ class Paper {
   @ManyToMany(() => Person, (person) => person.edited)
   @JoinTable({ name: 'editors', joinColumn: { name: 'paper' }, inverseJoinColumn: { name: 'person' } })
   editors!: Relation<Person>[];
+
+  @ManyToMany(() => Person, (person) => person.read)
+  @JoinTable({ name: 'readers', joinColumn: { name: 'paper' }, inverseJoinColumn: { name: 'person' } })
+  readers!: Relation<Person>[];
 }
 
 @Entity('crews')
@@ -138,6 +143,7 @@ const sql = `
     signer_id integer, safe_id integer);
   create table safes (id integer primary key);
   create table watchers (paper integer, person integer);
+  create table readers (paper integer, person integer);
   create table editors (paper integer, person integer);
   create table crews (id integer primary key);
   create table sailors (id integer primary key, kind text, crew_id integer, salary integer, safe_code text, ships integer,
@@ -214,6 +220,11 @@ test('a write-only relation to a hidden entity does not exist', async () => {
   expect(body.errors).toMatchObject([{ code: 'unknownField' }]);
   const isDescribedTo = async (client: HttpClient) => (await client.get('/api/openapi.json')).text.includes('Safe.');
   expect([await isDescribedTo(user), await isDescribedTo(admin)]).toEqual([false, true]);
+});
+
+test('a many-to-many that is read-only on its inverse side is still written by its owner', async () => {
+  expect(refusal(await mutate(user, 'Person', [set({ id: 1, read: [{ id: 1 }] })]))).toBe('400 validation [0].read');
+  expect(await saved(user, 'Paper', set({ id: 1, readers: [{ id: 1 }] }))).toMatchObject([{ readers: [{ id: 1 }] }]);
 });
 
 test('two decorators on one field both apply', async () => {

@@ -1,6 +1,6 @@
 import { Evaluator } from '../../query/support/evaluator.js';
 import { generateQuery } from '../../query/support/generator.js';
-import { path, requestOf, type ModelQuery } from '../../query/support/model-query.js';
+import { apply, path, requestOf, type ModelQuery } from '../../query/support/model-query.js';
 import { allPages } from '../../query/support/pages.js';
 import type { Answer } from '../../support/http-client.js';
 import { drawSelector } from '../draw/selectors.js';
@@ -38,13 +38,12 @@ export function drawReadRequests({ random, model, data, caller, client }: Trial)
       return answer.status === 200 ? read(answer) : toldBy(answer);
     },
   });
-  const asked = (query: ModelQuery) => {
-    const timeZone = random.pick(timeZones);
+  const asked = (query: ModelQuery, timeZone = random.pick(timeZones)) => {
     return { body: { ...requestOf(query), timeZone }, rows: new Evaluator(schema, { timeZone }).evaluate(query, view) };
   };
 
-  const query = (drawn = generateQuery(random, schema)) => {
-    const { body, rows } = asked(drawn);
+  const query = (drawn = generateQuery(random, schema), timeZone?: string) => {
+    const { body, rows } = asked(drawn, timeZone);
     return post('/api/query', body, rows, (answer) => answer.body);
   };
   const everything = (entity: string) => {
@@ -65,6 +64,11 @@ export function drawReadRequests({ random, model, data, caller, client }: Trial)
     if (!readable.code || fields.some((field) => field.name === 'code' && field.column.nullable)) return [];
     const items = [...Object.keys(many).map((list) => path(list, 'id')), ...key.map((part) => path(part))];
     return pages({ from: [name], items: random.shuffled(items), groupBy: [path('code')], orderBy: [] });
+  };
+  const monthsInEachZone = (entity: string) => {
+    const items = [{ is: 'named', alias: 'm', term: apply('month($1)', path('seenAt')) } as const];
+    const zones = schema[entity]?.fields.seenAt ? timeZones : [];
+    return zones.map((timeZone) => query({ from: [entity], items, orderBy: [] }, timeZone));
   };
   const exported = () => {
     const { body, rows } = asked(generateQuery(random, schema));
@@ -93,6 +97,7 @@ export function drawReadRequests({ random, model, data, caller, client }: Trial)
     query(),
     pages(),
     ...model.entities.flatMap(groupsByCode),
+    ...monthsInEachZone(random.pick(entities)),
     exported(),
     get(),
     risky(),

@@ -1,6 +1,7 @@
 import type { Random } from '../../query/support/random.js';
 import type { Model } from '../model.js';
 import { drawEntity } from './entities.js';
+import { drawOrderRule } from './order-rules.js';
 import { drawLink } from './relations.js';
 import { drawAccess, drawHook, drawMemberRules } from './rules.js';
 
@@ -20,5 +21,6 @@ export function drawModel(random: Random, suffix: number): Model {
     entity.access = drawAccess(random, entity);
     if (random.chance(25)) entity.hook = drawHook(random, entity);
   }
+  if (random.chance(45)) drawOrderRule(random, model);
   return model;
 }

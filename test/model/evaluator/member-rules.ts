@@ -1,4 +1,4 @@
-import type { Column, Entity, Field, Link, Member, Model } from '../model.js';
+import type { Column, Entity, Field, Link, Member, Model, Relation } from '../model.js';
 import { isKeyLink, keyColumns } from '../rows.js';
 
 type Aspect = 'read' | 'write';
@@ -37,7 +37,9 @@ function gather(model: Model, entity: Entity, member: Member, aspect: Aspect): s
     return own.length > 0 ? own : ofRelationsOver(member.column);
   }
   const { link } = member;
-  if (link.table) return declaredBy(sidesOf(link));
+  // @ReadOnly on the side without the @JoinTable closes only that side.
+  const isLocal = (side: Relation) => aspect === 'write' && !side.owning && side.rule.write?.length === 0;
+  if (link.table) return declaredBy(sidesOf(link).filter((side) => side === member || !isLocal(side)));
   const fields = link.from.fields.filter(({ column }) => ownColumns(link).includes(column));
   return [
     ...declaredBy([member]),
