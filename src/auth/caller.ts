@@ -14,7 +14,7 @@ export interface Caller {
   readonly scopes: readonly string[];
 }
 
-/** Passes every access rule. It is no row of `authority`, so it cannot be given to a user or a client. */
+/** Passes every access rule. It is left out wherever a user's or a client's roles are read, so no row can grant it. */
 export const systemRole = 'keelson:system';
 
 const nobody = { userId: null, username: null, clientId: null };

@@ -19,6 +19,7 @@ import {
 import { startTestApp, type TestApp } from 'keelson/testing';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { z } from 'zod';
+import { systemRole } from '../../src/auth/caller.js';
 import { eventually } from '../support/eventually.js';
 import { add, set } from '../support/operations.js';
 import { Note, notesSql } from './notes.js';
@@ -205,4 +206,25 @@ describe('inside a method or a hook', () => {
     await system.run(({ mutate }) => mutate(Note, operations));
     expect(await audits()).toEqual(['by the system: false', 'by the system: true']);
   });
+});
+
+test("a user or a client whose row names the system's role does not get its rights", async () => {
+  await app.sql(`insert into authority (authority_id, name) values (99, $1)`, [systemRole]);
+  await app.addUser('mallory', [ROLE_USER, systemRole]);
+  await app.sql(`update oauth_client_details set authorities = $1 where client_id = 'demo-client'`, [
+    `${ROLE_USER},${systemRole}`,
+  ]);
+  const grant = { grant_type: 'client_credentials', client_id: 'demo-client', client_secret: 'demo-client-secret' };
+  const granted = await app.anonymous.fetch('/oauth/token', { method: 'POST', body: new URLSearchParams(grant) });
+  const asClient = await app.anonymous.fetch('/api/query', {
+    method: 'POST',
+    headers: { authorization: `Bearer ${(await granted.json()).access_token}`, 'content-type': 'application/json' },
+    body: JSON.stringify({ query: 'select text from Note' }),
+  });
+
+  expect({
+    client: await asClient.json(),
+    user: await app.as('mallory').query('select text from Note'),
+    runAs: await system.runAs('mallory', ({ query }) => query('select text from Note')),
+  }).toEqual({ client: [], user: [], runAs: [] });
 });

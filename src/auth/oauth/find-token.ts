@@ -1,5 +1,6 @@
 import type { Queryable } from '../../platform/database/transaction.js';
 import type { FoundLogin } from '../caller-cache.js';
+import { systemRole } from '../caller.js';
 import { digest } from '../secrets.js';
 import { rolesOfUser } from '../users/user-rows.js';
 import { scopesOfClient, splitList } from './scopes.js';
@@ -70,7 +71,7 @@ function toFoundToken(row: TokenRow): FoundToken {
     userId,
     username,
     clientId,
-    roles: (userId === null ? splitList(clientRoles) : userRoles).sort(),
+    roles: (userId === null ? splitList(clientRoles).filter((role) => role !== systemRole) : userRoles).sort(),
     scopes: scopes.filter((scope) => allowed.includes(scope)),
   };
   return { login: { id, tokenHash, caller }, ...details };

@@ -1,9 +1,10 @@
 import type { Queryable } from '../../platform/database/transaction.js';
+import { systemRole } from '../caller.js';
 
 /** SQL for the roles of the user whose row is named `users`. */
 export const rolesOfUser = `array(
   select name::text from user_authorities join authority using (authority_id)
-  where user_authorities.user_id = users.user_id)`;
+  where user_authorities.user_id = users.user_id and name <> '${systemRole}')`;
 
 export async function roleNames(database: Queryable): Promise<string[]> {
   const rows = await database.query<{ name: string }>('select name from authority order by name');
