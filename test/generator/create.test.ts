@@ -9,7 +9,7 @@ import { scratchFolder } from '../support/server-process.js';
 let base: string;
 beforeEach(() => {
   base = scratchFolder();
-  write('packs/my keelson#1.tgz', gzipSync('a tarball'));
+  write('packs/my keelson#1.tgz', gzipSync('package/bin/keelson.js'));
 });
 afterEach(() => rmSync(base, { recursive: true }));
 
@@ -45,6 +45,8 @@ test.each([
   ['git@example.com:team/keelson.git', 'git@example.com:team/keelson.git'],
   ['https://example.com/keelson.tgz', 'https://example.com/keelson.tgz'],
   ['keelson@^1.2.0', '^1.2.0'],
+  ['1.2.0', '1.2.0'],
+  ['keelson@next', 'next'],
   ['@team/keelson@1.2.0', 'npm:@team/keelson@1.2.0'],
 ])('--from %s gives the dependency %s', (from, keelson) => {
   create({ from });
@@ -67,9 +69,14 @@ test.each([
   [{ from: ' ' }, /--from needs/],
   [{ from: 'packs' }, /holds no Keelson/],
   [{ from: 'notes.txt' }, /not a tarball/],
+  [{ from: 'other.tgz' }, /not a tarball/],
+  [{ from: 'keelson-0.1.0' }, /no file, folder, URL or version/],
+  [{ from: 'not a spec' }, /no file, folder, URL or version/],
+  [{ from: 'file://elsewhere/keelson.tgz' }, /does not exist/],
   [{ clone: 'packs' }, /not a clone/],
 ])('%j is refused, and no folder is made', (options, reason) => {
   write('notes.txt', 'text');
+  write('other.tgz', gzipSync('package/index.js'));
   expect(() => create(options)).toThrow(reason);
   expect(existsSync(join(base, 'app'))).toBe(false);
 });
@@ -94,7 +101,8 @@ test('an empty folder is used, and a write that fails leaves it empty', () => {
 });
 
 test('a folder is packed, and a migration that was added to it is reported', () => {
-  write('fork/package.json', JSON.stringify({ name: 'keelson', version: '3.0.0', bin: { keelson: 'bin.js' } }));
+  write('fork/package.json', JSON.stringify({ name: 'keelson', version: '3.0.0', bin: { keelson: 'bin/keelson.js' } }));
+  write('fork/bin/keelson.js', '');
   for (const name of ['20270101000000-own', '20270101000000-new.keelson', 'example/20260102000000-example']) {
     write(`fork/migrations/${name}.sql`, 'select 1;');
   }

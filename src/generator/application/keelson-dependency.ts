@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } 
 import { tmpdir } from 'node:os';
 import { basename, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 import { StartupError } from '../../platform/errors/startup-error.js';
 import { installRoot, packageRoot } from '../../platform/package-root.js';
 import type { ApplicationFile } from './files.js';
@@ -28,12 +29,18 @@ export function keelsonDependency(from: string | undefined, base: string): Keels
   }
   const spec = from.trim().replace(/^keelson@/, '');
   if (spec === '') throw new StartupError('--from needs a tarball, a folder, a git URL or a version.');
-  const path = spec.startsWith('file://') ? fileURLToPath(spec) : resolve(base, spec.replace(/^file:/, ''));
+  const path = spec.startsWith('file:///') ? fileURLToPath(spec) : resolve(base, spec.replace(/^file:/, ''));
   if (existsSync(path)) return statSync(path).isDirectory() ? packed(path) : copied(path);
   if (/^(file:|[./\\]|~\/|[a-z]:[\\/])|^[^:]*\.(tgz|tar\.gz)$/i.test(spec)) {
     throw new StartupError(`--from names ${path}, which does not exist. Nothing was written.`);
   }
   if (spec === 'keelson') return { spec: 'latest', files: [] };
+  // npm would take any other word, such as a misspelt folder, for a tag and ask the registry for it.
+  if (!/[:/@]|^(v?\d|[\^~<>=*]|latest$)/.test(from.trim())) {
+    throw new StartupError(
+      `--from names "${spec}", which is no file, folder, URL or version. For a tag, write keelson@<tag>. Nothing was written.`,
+    );
+  }
   const isOtherName = /^(@[\w.-]+\/[\w.-]+(@[^:]+)?|[\w.-]+@[^:]+)$/.test(spec);
   return { spec: isOtherName ? `npm:${spec}` : spec, files: [] };
 }
@@ -50,11 +57,21 @@ function gitUrlOfThisInstall(): string | undefined {
 
 function copied(tarball: string): KeelsonDependency {
   const content = readFileSync(tarball);
-  const isGzip = content[0] === 0x1f && content[1] === 0x8b;
-  if (!isGzip) throw new StartupError(`${tarball} is not a tarball that "npm pack" made. Nothing was written.`);
+  if (!holdsKeelson(content)) {
+    throw new StartupError(`${tarball} is not a tarball that "npm pack" made of Keelson. Nothing was written.`);
+  }
   const name = basename(tarball).replace(/\.(tgz|tar\.gz)$/, '');
   const path = `scripts/${name.replaceAll(/[^\w.-]/g, '-')}.tgz`;
   return { spec: `file:${path}`, files: [{ path, content }] };
+}
+
+/** A tar file holds the names of its files as plain text. */
+function holdsKeelson(tarball: Buffer): boolean {
+  try {
+    return gunzipSync(tarball).includes('package/bin/keelson.js');
+  } catch {
+    return false;
+  }
 }
 
 function packed(folder: string): KeelsonDependency {
