@@ -222,6 +222,7 @@ test('checks, indexes and foreign keys follow the entity, and what only SQL can 
   expect(up.match(/drop (index|constraint)/g)).toHaveLength(3);
   expect(up).not.toMatch(/by_hand|ships_name_check/);
   expect(warnings).toContainEqual(expect.stringContaining('No entity declares the index ships_name_idx'));
+  expect(up).toContain('-- unconfirmed: No entity declares the index ships_name_idx');
 });
 
 test('tables that refer to each other, in a schema of their own', async () => {
@@ -268,6 +269,22 @@ test.each([
   expect(names.map(({ indexname }) => indexname).join(' ')).toBe(
     'covering descending expression partial positive ships_pkey unmanaged',
   );
+});
+
+test('an index that @Index could describe also survives a change of its computed column', async () => {
+  const computed = (asExpression: string) =>
+    ship({ n: { type: 'integer' }, m: { type: 'integer', generatedType: 'STORED', asExpression } });
+  await migrate(computed('n * 2'));
+  await client.query(`create index on ships (m); create unique index pair on ships (n, m);
+    create index partial on ships (m) where n > 0; create index filtered on ships (n) where m > 0`);
+  const indexes = () => rows(`select indexdef from pg_indexes where tablename = 'ships' order by 1`);
+  const before = await indexes();
+  const { up, down, warnings } = await plan(computed('n * 3'));
+  expect(warnings).toEqual([]);
+  for (const sql of [up, down]) {
+    await client.query(sql);
+    expect(await indexes()).toEqual(before);
+  }
 });
 
 describe('a rename', () => {

@@ -1,6 +1,6 @@
 import { typeParts } from '../schema/sql-text.js';
 import type { ColumnChanges } from './column-steps.js';
-import { reversed, type Step } from './step.js';
+import { reversed, withLoss, type Step } from './step.js';
 import { rulesOf, type Rule } from './table-rules.js';
 import { keepsEveryValue } from './type-change.js';
 
@@ -40,9 +40,10 @@ export function ruleSteps(changes: ColumnChanges, context: RuleContext): RuleSte
 
   // A computed column is dropped and added to change it, so what was written for it by hand is made again.
   const removed = changes.dropped.filter((old) => !changes.added.some(({ name }) => name === old.name));
+  const replaced = changes.dropped.filter((old) => !removed.includes(old));
   const leftAlone = before.filter(
     (rule) =>
-      rule.isHandWritten &&
+      (rule.isHandWritten || (rule.isIndex && touches(rule, replaced))) &&
       !touches(rule, removed) &&
       !hasTwinIn(after, rule) &&
       !after.some(({ name }) => name === rule.name),
@@ -66,8 +67,8 @@ export function ruleSteps(changes: ColumnChanges, context: RuleContext): RuleSte
       !touches(rule, removed) &&
       !hasTwinIn(wanted, rule) &&
       !wanted.some(({ name }) => name === rule.name);
-    const warning = `No entity declares the index ${rule.name}, so it is dropped. To keep it, declare @Index('${rule.name}', { synchronize: false }) and generate again.`;
-    return { ...reversed(rule), warning: isUndeclared ? warning : undefined };
+    const warning = `No entity declares the index ${rule.name}, so it is dropped. To keep it, put @Index('${rule.name}', { synchronize: false }) on the entity and generate this migration anew.`;
+    return isUndeclared ? withLoss(reversed(rule), warning) : reversed(rule);
   };
   const drops = (isForeignKey: boolean): Step[] => [
     ...dropped.filter((rule) => rule.isForeignKey === isForeignKey).map(drop),
