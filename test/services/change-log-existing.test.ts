@@ -38,7 +38,7 @@ class Work {
 }
 
 const size = 5000;
-const sql = `create table meters (id integer primary key, note text);
+const sql = `create table meters (id integer primary key, note text, role text);
   create table meter_feeds (
     source integer references meters on delete cascade, fed integer references meters on delete cascade, primary key (source, fed)
   );
@@ -106,6 +106,7 @@ test.each<[string, unknown[], string[]]>([
     [],
     ["ADD Meter -4 '", "SET Meter 4 '"],
   ],
+  [`update meters set role = 'spare', note = 'search_path' where id = 7`, [], ['SET Meter 7 search_path']],
   [`delete from meters where id = 5 returning id`, [{ id: 5 }], ['REMOVE Meter 5']],
   [`insert into field."Readings" values (6, '2021-02-03')`, [], ['ADD Reading ["6","2021-02-03"]']],
   [`delete from meters where id = 200`, [], ['REMOVE Meter 200', 'REMOVE Reading ["200","2020-01-01"]']],
@@ -167,4 +168,15 @@ test.each<[string[], string[]]>([
 test('a change is recorded where PostgreSQL keeps no counts', async () => {
   const { events } = await outcome(statements('set local track_counts = off', 'select annotate(30)'));
   expect(events).toEqual(['SET Meter 30 f']);
+});
+
+test.each([
+  [-31, 'set local role pg_write_all_data'],
+  [-32, 'set local session authorization pg_write_all_data'],
+  [-33, `select set_config('role', 'pg_write_all_data', true)`],
+  [-34, `select set_config(name, 'pg_write_all_data', true) from lower('ROLE') as name`],
+])('a role that may write and not read adds row %i after %s', async (id, become) => {
+  const add = `insert into meters values (${id})`;
+  const { events } = await outcome(statements(become, add, 'reset session authorization', 'reset role'));
+  expect(events).toEqual([`ADD Meter ${id}`]);
 });

@@ -9,12 +9,17 @@ import { readWriteStatement, type WriteStatement } from './write-statement.js';
 type Result = pg.QueryResult<Record<string, unknown>>;
 
 const keyAlias = 'keelson key';
+const changesSession =
+  /\bsearch_path\b|\bset\s+(\w+\s+)?(role|schema|session[\s_]+authorization)\b|\btemp(orary)?\s+(table|view)\b/i;
+/** A setting whose name is a parameter could be any of these. */
+const setsConfig = /\bset_config\s*\(\s*('(role|session_authorization|search_path)'|[^'\s])/i;
 
 /** Collects the keys of the rows that a transaction writes, by adding them to the RETURNING list of its statements. */
 export class WrittenKeys {
   /** Some of the writes may have been undone. */
   rolledBack = false;
-  private namesMayHaveMoved = false;
+  /** A name may now mean another table, or the role may not read what it writes, so that RETURNING would fail. */
+  private sessionMayDiffer = false;
   private readonly byTable = new Map<string, TextRow[]>();
 
   constructor(
@@ -47,11 +52,10 @@ export class WrittenKeys {
 
   private async run(sql: string, send: (text: string) => Promise<Result>): Promise<Result> {
     this.rolledBack ||= /\brollback\b/i.test(sql);
-    this.namesMayHaveMoved ||= /\bsearch_path\b|\bset\s+(\w+\s+)?(role|schema)\b|\btemp(orary)?\s+(table|view)\b/i.test(
-      sql,
-    );
-    const statement = this.namesMayHaveMoved ? undefined : readWriteStatement(sql);
-    const target = statement && this.targetOf(statement);
+    const statement = readWriteStatement(sql);
+    // In a write, `set role` assigns to a column of that name.
+    this.sessionMayDiffer ||= (!statement && changesSession.test(sql)) || setsConfig.test(sql);
+    const target = statement && !this.sessionMayDiffer && this.targetOf(statement);
     if (!target) return send(sql);
 
     const { text, reference, hasReturning } = statement;
