@@ -3,6 +3,7 @@ import { extname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { StartupError } from '../platform/errors/startup-error.js';
 import { applicationRoot, isDependency } from '../platform/package-root.js';
+import { explainImportFailure } from './import-failure.js';
 
 /** Everything that a file under src/domain exports, so that a new entity or method needs no registering. */
 export async function discoverDomain(): Promise<unknown[]> {
@@ -17,7 +18,11 @@ export async function discoverDomain(): Promise<unknown[]> {
     .sort();
   const found: unknown[] = [];
   for (const file of files) {
-    found.push(...Object.values((await import(pathToFileURL(join(folder, file)).href)) as Record<string, unknown>));
+    try {
+      found.push(...Object.values((await import(pathToFileURL(join(folder, file)).href)) as Record<string, unknown>));
+    } catch (error) {
+      throw explainImportFailure(error);
+    }
   }
   return found;
 }
