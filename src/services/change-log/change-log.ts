@@ -1,6 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { callerName, type Caller } from '../../auth/caller.js';
 import { Catalog } from '../../catalog/catalog.js';
+import type { EntityModel } from '../../catalog/model.js';
 import { Database } from '../../platform/database/database.js';
 import { Readers } from '../../platform/database/readers.js';
 import type { Transaction } from '../../platform/database/transaction.js';
@@ -42,7 +43,9 @@ export class ChangeLog implements OnModuleInit {
     return watchTables(this.untriggered, transaction, this.readers, work);
   }
 
-  needsEvents(table: string, transaction: Transaction): boolean {
-    return !this.comparing.has(transaction) && this.untriggered.some((logged) => logged.table === table);
+  /** One table can have an entity with triggers and an `@ExistingTable()` one without, so the entity counts too. */
+  needsEvents(entity: EntityModel, table: string, transaction: Transaction): boolean {
+    if (this.comparing.has(transaction)) return false;
+    return this.untriggered.some((logged) => logged.table === table && logged.ours === entity.migrated);
   }
 }

@@ -101,7 +101,7 @@ export class Mutations {
         constraints: this.constraints,
         tables: this.tables,
         hooksOf: (entity) => this.registry.hooksOf(entity),
-        needsEvents: (table) => this.changeLog.needsEvents(table, transaction),
+        needsEvents: (entity, table) => this.changeLog.needsEvents(entity, table, transaction),
       },
       manner,
     );

@@ -23,7 +23,7 @@ export interface Surroundings {
   readonly tables: TableFacts;
   hooksOf(entity: EntityModel): readonly AnyHooks[];
   /** Whether the statements that change this table must write its events themselves. */
-  needsEvents(table: string): boolean;
+  needsEvents(entity: EntityModel, table: string): boolean;
 }
 
 interface Steps {
@@ -45,7 +45,7 @@ export async function storeBatch(
   const batch: Batch = { ...around.session, entity, operator, rows, isShared };
   const hooks = around.hooksOf(entity);
   const store = (change: typeof insertRows): Promise<void> =>
-    storeWatchingTriggers(batch, around.tables, () => change(batch, around.needsEvents(entity.table)));
+    storeWatchingTriggers(batch, around.tables, () => change(batch, around.needsEvents(entity, entity.table)));
 
   if (operator !== 'ADD') await lockRows(batch);
   const mentions = entity.relations.flatMap((relation) =>
@@ -77,7 +77,7 @@ export async function storeBatch(
   for (const relation of entity.relations) {
     const { link } = relation;
     if (link.kind === 'table' && rows.some((row) => row.links.has(relation))) {
-      await replaceLinks(batch, relation, around.needsEvents(link.table));
+      await replaceLinks(batch, relation, around.needsEvents(link.owning ? entity : relation.target, link.table));
     }
   }
   for (const relation of entity.relations) {
