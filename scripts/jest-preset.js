@@ -23,7 +23,7 @@ export default {
     // @fastify/middie requires a version that is an ES module, which Jest cannot do. Nest's copy is CommonJS.
     '^path-to-regexp$': nestRequire.resolve('path-to-regexp'),
   },
-  // Transpiles only; `npm run check` checks the types.
+  // Transpiles only. `npm run check` checks the types of src/, and lints the tests.
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig }] },
   // Makes `startTestApp` load the domain from src/, where the tests import it from.
   globals: { keelsonRunsTypeScript: true },

@@ -23,7 +23,7 @@ export function createCommand(): Command {
       console.log(`Wrote ${files.length} files to ${resolve(base, folder)}.`);
       for (const warning of warnings) console.log(`Warning: ${warning}`);
       for (const note of notes) console.log(note);
-      console.log(`\n  cd ${/^[\w./-]+$/.test(folder) ? folder : JSON.stringify(folder)}\n  npm start\n`);
+      console.log(`\n  cd ${/^[\w./-]+$/.test(folder) ? folder : quoted(folder)}\n  npm start\n`);
     });
 }
 
@@ -31,4 +31,9 @@ export function createCommand(): Command {
 function callersFolder(): string {
   const { npm_lifecycle_event: script, INIT_CWD: folder } = process.env;
   return script === 'keelson' && folder ? folder : process.cwd();
+}
+
+/** A POSIX shell expands `$` and backticks inside double quotes, and the Windows one knows no single quotes. */
+function quoted(folder: string): string {
+  return process.platform === 'win32' ? `"${folder}"` : `'${folder.replaceAll("'", "'\\''")}'`;
 }

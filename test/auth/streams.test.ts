@@ -149,11 +149,11 @@ describe('a stream ends with its login', () => {
     try {
       await eventually(() => expect(JSON.stringify(app.logs)).toContain('could not be checked'));
       expect(stream.state).toBe('open');
+      // The clock stays ahead for the rest of the file, since other code relies on it never going back.
       const now = performance.now.bind(performance);
       jest.spyOn(performance, 'now').mockImplementation(() => now() + 30_000);
       await reaches(stream, 'ended');
     } finally {
-      jest.restoreAllMocks();
       await app.sql('alter table moved rename to oauth_access_token');
     }
   });
