@@ -31,6 +31,11 @@ test.each([
   expect(parseDatabaseUrl(`postgres://${rest}`).hosts[0].config).toMatchObject(expected);
 });
 
+test.each(['me@host:5', 'me@host/app?sslmode=disable', 'me@host/app?sslrootcert=ca.pem'])(
+  'a line break after postgres://%s is ignored',
+  (rest) => expect(parseDatabaseUrl(`postgres://${rest}\r\n`)).toEqual(parseDatabaseUrl(`postgres://${rest}`)),
+);
+
 test("the manual's example is read as it says", () => {
   const url = /DATABASE_URL='(.*)'/.exec(readPage('docs/connecting.md'))?.[1] ?? '';
   const tls = { mode: 'verify-full', rootCert: '/etc/keelson/ca.pem' };
@@ -47,6 +52,8 @@ test.each([
   'db.example.com/app?sslmode=verify-ca&sslrootcert=ca.pem',
   '203.0.113.7/app?sslmode=require',
   'db/app?ssl=true',
+  'db/app?sslmode=required',
+  'db/app?sslmode=on&uselibpqcompat=true',
   'db/app?sslrootcert=ca.pem',
   'db/app?sslmode=require&sslrootcert=ca.pem',
   'db/app?sslmode=verify-ca',
@@ -72,7 +79,6 @@ test('a private host is checked in full where Node trusts further issuers, and P
 });
 
 test.each([
-  ['host/app?sslmode=on', /sslmode .* must be one of disable, allow/],
   ['host/app?sslmode=require&sslrootcert=system', /needs sslmode=verify-full/],
   ['host/app?target_session_attrs=master', /must be one of any, read-write/],
   ['/app?host=a,b,c&port=1,2', /2 ports, so it needs as many hosts, not 3/],

@@ -28,7 +28,9 @@ const ownParameters = new Set(['host', 'port', ...tlsParameters]);
 
 /** Reads a URL in libpq's form. No error quotes the URL, since it holds a password. */
 export function parseDatabaseUrl(url: string): DatabaseUrl {
-  const { start = '', hosts: hostList = '', path = '', query = '' } = urlParts.exec(url)?.groups ?? {};
+  // A URL from a secret's file often ends in a line break. The URL standard, and so the driver, ignores those.
+  const parts = urlParts.exec(url.replace(/[\t\r\n]/g, ''))?.groups;
+  const { start = '', hosts: hostList = '', path = '', query = '' } = parts ?? {};
   const parameters = new Map([...new URLSearchParams(query)].filter(([, value]) => value !== ''));
   const forDriver = query.split('&').filter((pair) => pair !== '' && !ownParameters.has(pair.split('=')[0] ?? ''));
   // The driver reads neither lists of hosts nor TLS parameters as libpq does, so it is shown neither.

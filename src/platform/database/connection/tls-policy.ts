@@ -49,11 +49,8 @@ export function readTlsPolicy(parameters: Parameters, host: string, isOneOfSever
 function askedMode(parameters: Parameters): TlsMode | 'no-verify' | undefined {
   const known = [...modes, 'no-verify'] as const;
   const text = parameters.get('sslmode');
-  if (text !== undefined) {
-    const mode = known.find((name) => name === text);
-    if (mode) return mode;
-    throw new StartupError(`sslmode in the database URL must be one of ${modes.join(', ')}.`);
-  }
+  // The driver takes an unknown mode, such as `required`, for verify-full, so refusing it would stop a URL that works.
+  if (text !== undefined) return known.find((name) => name === text) ?? 'verify-full';
   if (['sslrootcert', 'sslcert', 'sslkey'].some((name) => parameters.has(name))) return 'verify-full';
   const ssl = parameters.get('ssl');
   if (ssl === 'no-verify') return ssl;
