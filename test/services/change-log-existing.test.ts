@@ -107,6 +107,7 @@ test.each<[string, unknown[], string[]]>([
     ["ADD Meter -4 '", "SET Meter 4 '"],
   ],
   [`update meters set role = 'spare', note = 'search_path' where id = 7`, [], ['SET Meter 7 search_path']],
+  [`update meters set note = E'a'\n'\\' -- b' where id = 8`, [], ["SET Meter 8 a' -- b"]],
   [`delete from meters where id = 5 returning id`, [{ id: 5 }], ['REMOVE Meter 5']],
   [`insert into field."Readings" values (6, '2021-02-03')`, [], ['ADD Reading ["6","2021-02-03"]']],
   [`delete from meters where id = 200`, [], ['REMOVE Meter 200', 'REMOVE Reading ["200","2020-01-01"]']],
@@ -114,6 +115,11 @@ test.each<[string, unknown[], string[]]>([
   const found = await outcome(statements(statement));
   expect(found).toMatchObject({ result, events });
   expect(found.read).toBeLessThan(100);
+});
+
+test('a statement may hold a string of many megabytes', async () => {
+  const { events } = await outcome(statements(`update meters set note = left(E'${'x'.repeat(12e6)}', 1) where id = 9`));
+  expect(events).toEqual(['SET Meter 9 x']);
 });
 
 test('only the rows that TypeORM and mutate wrote are read, and each makes one event', async () => {

@@ -16,7 +16,9 @@ interface Token {
 
 const word = String.raw`[a-z_\u0080-\uffff][\w$\u0080-\uffff]*`;
 const comment = String.raw`--.*|/\*[^]*?\*/`;
-const quoted = String.raw`e'(?:[^'\\]|''|\\[^])*'|'[^']*'|(?:"[^"]*")+|(\$(?:[a-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$)[^]*?\1`;
+/** It may go on in quotes on the next line. Plain text is matched in runs, since each repeat of a group takes stack. */
+const escapeString = String.raw`e'[^'\\]*(?:(?:'\s*'|\\[^])[^'\\]*)*'`;
+const quoted = String.raw`${escapeString}|'[^']*'|(?:"[^"]*")+|(\$(?:[a-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$)[^]*?\1`;
 const tokenPattern = new RegExp(`${comment}|${quoted}|${word}|\\S`, 'gi');
 const namePattern = new RegExp(`^(?:"|${word}$)`, 'i');
 const verbs = ['insert', 'update', 'delete'];
