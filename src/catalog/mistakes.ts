@@ -29,7 +29,10 @@ function* ruleMistakes(name: string, access: EntityAccess): Iterable<string> {
   const { read, write = [] } = access;
   for (const part of unknownParts(access, ['read', 'write']))
     yield `@Access of ${name} has an unknown part, "${part}".`;
-  if (![read, write].every(Array.isArray)) return yield `@Access of ${name}: "read" and "write" must be lists.`;
+  if (![read, write].every(Array.isArray)) {
+    yield `@Access of ${name}: "read" and "write" must be lists.`;
+    return;
+  }
   if (read.length === 0 && write.length > 0) yield `@Access of ${name} lets roles write what nobody may read.`;
   for (const [rules, parts] of [
     [read, ['role', 'where']],
