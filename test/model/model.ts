@@ -20,6 +20,8 @@ export interface Entity {
   /** The class that declares the embedded object, and the rule on the object as a whole. */
   embedded: { place: Place; rule: MemberRule };
   hook?: Hook;
+  /** Its rules or hook were chosen so that the order of writes matters, so more writes are tried on it. */
+  dependsOnOrder?: boolean;
 }
 
 export interface Column {

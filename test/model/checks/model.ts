@@ -35,7 +35,8 @@ async function checkAs(trial: Trial, percentOfEntitiesWritten: number) {
   for (const entity of readableEntities(model, caller)) {
     const mayWrite = (['ADD', 'SET', 'REMOVE'] as const).some((operator) => may(entity, operator, caller));
     if (!mayWrite || !random.chance(percentOfEntitiesWritten)) continue;
-    await checkWrites(trial, entity);
+    const batches = entity.dependsOnOrder && caller.name === 'user' ? 4 : 1;
+    for (let done = 0; done < batches; done++) await checkWrites(trial, entity);
     await checkImport(trial, entity);
   }
 }

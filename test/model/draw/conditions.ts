@@ -19,11 +19,13 @@ export function onParentsLinks(entity: Entity): Term[] {
   );
 }
 
+export function inYear(via: string[]): Term {
+  return predicate('$1 = $2', apply('year($1)', path(...via, 'seenAt')), literal(2020));
+}
+
 function onFields(random: Random, entity: Entity, via: string[]): Term {
   const field = (name: string) => path(...via, name);
-  if (entity.fields.some(({ name }) => name === 'seenAt') && random.chance(30)) {
-    return predicate('$1 = $2', apply('year($1)', field('seenAt')), literal(2020));
-  }
+  if (entity.fields.some(({ name }) => name === 'seenAt') && random.chance(30)) return inYear(via);
   return random.oneOf(
     () => predicate('$1', field('open')),
     () => predicate('$1', apply('coalesce($1, $2)', field('open'), literal(true))),

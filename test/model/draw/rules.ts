@@ -45,11 +45,13 @@ export function drawMemberRules(random: Random, entity: Entity) {
 }
 
 export function drawHook(random: Random, entity: Entity): Hook {
+  if (random.chance(40)) return drawPositionHook(random, entity);
   const through = random.pick(['query', 'sql'] as const);
-  if (random.chance(60)) {
-    const moment = random.pick(['beforeWrite', 'afterWrite'] as const);
-    return { through, does: 'refuse', moment, above: (through === 'sql' ? 2 : 4) + random.below(3) };
-  }
+  const moment = random.pick(['beforeWrite', 'afterWrite'] as const);
+  return { through, does: 'refuse', moment, above: (through === 'sql' ? 2 : 4) + random.below(3) };
+}
+
+export function drawPositionHook(random: Random, entity: Entity): Hook {
   addField(entity, 'position', columnNamed('position', 'number', { nullable: true }), 'own').rule = { write: [] };
-  return { through, does: 'setPosition', moment: 'beforeWrite' };
+  return { through: random.pick(['query', 'sql'] as const), does: 'setPosition', moment: 'beforeWrite' };
 }

@@ -28,11 +28,12 @@ export function drawOperations(random: Random, model: Model, start: Data, caller
   // Few entities take both links and children, so those that do always begin with ADD.
   const lists = writableMembers(model, entity, 'ADD', caller).filter((member) => columnsOf(member).length === 0);
   const takesBoth = lists.some(holdsChildren) && !lists.every(holdsChildren);
+  const fewest = entity.dependsOnOrder ? 30 : takesBoth ? 8 : 1;
   let [operator, data] = [takesBoth ? 'ADD' : drawOperator(), start];
   return random.some(4, 7, () => {
     if (random.chance(20)) operator = drawOperator();
     const drawer = new OperandDrawer(random, model, data, caller);
-    const candidates = random.some(takesBoth ? 8 : 1, 8, () => {
+    const candidates = random.some(fewest, Math.max(fewest, 8), () => {
       const operation = { operator, operand: drawer.operand(entity, operator) };
       const { refusal, data: after } = predict(model, data, caller, entity, operation);
       const alone = predict(model, start, caller, entity, operation).refusal;

@@ -30,3 +30,13 @@ export function refusal(code: string, place: string, isEarly = false) {
 export function refuseAny(faults: Fault[]) {
   if (faults.length > 0) throw new Refusal(faults);
 }
+
+/** Marks the faults of a nested child, so that they are not taken for the same faults of its parent. */
+export function within(relation: string, write: () => void) {
+  try {
+    write();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw new Refusal(error.faults.map(({ code, place }) => ({ code, place: `${relation}: ${place}` })));
+  }
+}

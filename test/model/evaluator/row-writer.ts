@@ -8,7 +8,7 @@ import { hiddenTargets, keysWritten } from './foreign-keys.js';
 import { runHook } from './hooks.js';
 import { givenMembers, itemsOf } from './operands.js';
 import { resolveOperand, withList, type Snapshot } from './references.js';
-import { refusal, refuseAny } from './refusal.js';
+import { refusal, refuseAny, within } from './refusal.js';
 import { savedRow } from './saved-row.js';
 import { allows } from './views.js';
 
@@ -57,8 +57,9 @@ export class RowWriter {
 
     for (const [relation, targets] of lists) this.data = withList(this.snapshot(), row, relation, targets);
     for (const { name, target, link } of givenMembers(entity, operation).filter(holdsChildren)) {
+      const parentKey = cells(link.columns, keyOf(entity, row));
       for (const operand of itemsOf(operation.operand[name])) {
-        this.write(target, { operator: 'ADD', operand }, undefined, cells(link.columns, keyOf(entity, row)));
+        within(name, () => this.write(target, { operator: 'ADD', operand }, undefined, parentKey));
       }
     }
     refuseAny(runHook(this.snapshot(), entity, 'afterWrite').faults);
