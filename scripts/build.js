@@ -6,13 +6,19 @@ import { exclusively } from './lock.js';
 import { runNode, runTool, toStderr } from './processes.js';
 import { packageFile } from './roots.js';
 
+/** Present while the type declarations in dist/ are those of the built server. */
+const declarationsStamp = 'dist/.declarations';
+
 const targets = [
   {
     name: 'server',
     project: 'tsconfig.json',
     inputs: ['src', 'tsconfig.json', 'package-lock.json'],
     output: 'dist/main.js',
-    build: () => runNode([packageFile('scripts/transpile.js')], { stdio: toStderr }),
+    build: () => {
+      rmSync(declarationsStamp, { force: true });
+      return runNode([packageFile('scripts/transpile.js')], { stdio: toStderr });
+    },
   },
   {
     name: 'console',
@@ -56,9 +62,13 @@ export async function ensureBuilt() {
   });
 }
 
-/** A package also carries the types of what it exports. */
+/** A package also carries its types. They are written once for each build, so one pack cannot spoil another's files. */
 export async function buildPackage() {
   await ensureInstalled({ tools: true });
   await ensureBuilt();
-  await runTool('tsc', ['--noCheck', '--emitDeclarationOnly'], { stdio: toStderr });
+  await exclusively(async () => {
+    if (existsSync(declarationsStamp)) return;
+    await runTool('tsc', ['--noCheck', '--emitDeclarationOnly'], { stdio: toStderr });
+    writeFileSync(declarationsStamp, '');
+  });
 }

@@ -52,7 +52,7 @@ const jobs = {
   prepack: () => ensureInstalled({ tools: true }),
   test: () => jest(),
   'test:browser': () => jest('--config=test/jest.browser.config.js', '--runInBand'),
-  'test:system': () => jest('--config=test/jest.system.config.js', '--runInBand'),
+  'test:system': () => jest('--config=test/jest.system.config.js'),
   check: () => ensureEverything().then(check),
   format: () =>
     ensureInstalled({ tools: true }).then(() => runTool('prettier', ['--write', '--log-level', 'warn', '.', ...args])),

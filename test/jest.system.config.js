@@ -7,4 +7,6 @@ export default {
   testMatch: ['**/test/system/**/*.test.ts'],
   testPathIgnorePatterns: [],
   testTimeout: 600_000,
+  // Most of the time goes to npm and the compiler, which use one core each.
+  maxWorkers: 2,
 };
