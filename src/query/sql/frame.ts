@@ -164,8 +164,10 @@ export class Frame {
     return `(select ${alias}.* ${frame.clauses()})`;
   }
 
-  private isFenced(table: Table): boolean {
-    return this.builder.fenced && table.rule !== undefined;
+  private isFenced({ rule, via }: Table): boolean {
+    // A link table also holds the links of hidden rows, which must not decide whether an expression is evaluated.
+    const hasHiddenLinks = via?.relation.link.kind === 'table' && via.parent.rule !== undefined;
+    return this.builder.fenced && (rule !== undefined || hasHiddenLinks);
   }
 
   /** PostgreSQL moves nothing into a subquery that has an offset, so what is outside meets only visible rows. */
