@@ -48,6 +48,7 @@ class Sale {
 class Review {
   @PrimaryColumn('integer') id!: number;
   @ManyToOne(() => Show, (show) => show.reviews) show!: Relation<Show>;
+  @ManyToOne(() => Guest) author!: Relation<Guest> | null;
 }
 
 @Entity('passes')
@@ -105,7 +106,7 @@ const sql = `
   create table hosts (show integer references shows, guest integer references guests);
   create table bookings (id integer primary key, show_id integer references shows);
   create table sales (id integer primary key, show_id integer references shows);
-  create table reviews (id integer primary key, show_id integer references shows);
+  create table reviews (id integer primary key, show_id integer references shows, author_id integer references guests);
   create table passes (id integer primary key);
   create table nodes (id integer primary key, locked boolean not null default false, parent_id integer references nodes);
   create table steps (id integer primary key, list integer not null default 1, place integer,
@@ -178,5 +179,12 @@ test('a row that went with an earlier one by a cascade is not found', async () =
 test('a request stops at its first failing operation, even if a later one fails at an earlier step', async () => {
   expect(await refused('Step', set({ id: 3, afterId: 99 }), set({ id: 98 }))).toBe(
     '409 conflict.reference [0].afterId',
+  );
+});
+
+test('an operation stops at its first failing child, even if a later one fails at an earlier step', async () => {
+  const reviews = [{ id: 50 }, { id: 50 }, { id: 51, author: { id: 99 } }];
+  expect(await refused('Show', add({ id: 5, hosts: [{ id: 1 }], reviews }))).toBe(
+    '409 conflict.unique [0].reviews[1].id',
   );
 });

@@ -76,7 +76,7 @@ export class Writer {
     const failed = new Set(known.map(({ index }) => index));
     if (this.manner.partial) return known.concat(await this.settle(writes.filter(({ index }) => !failed.has(index))));
     // An earlier write may fail at a later step, and the request must stop at that one.
-    const firstFailed = writes.findIndex(({ index }) => failed.has(index));
+    const firstFailed = writes.findIndex((write) => failed.has(write.index) && known.some((it) => isAbout(it, write)));
     const earlier = await this.settle(writes.slice(0, Math.max(firstFailed, 0)));
     return earlier.length > 0 ? earlier : known;
   }
@@ -126,6 +126,11 @@ export class Writer {
     );
     return found.map((row) => writes[row['#']] as Write);
   }
+}
+
+/** The children of one operation share its index, so only the path tells them apart. */
+function isAbout({ errors }: OperationFailure, write: Write): boolean {
+  return errors.some(({ path }) => write.path.every((step, at) => path[at] === step));
 }
 
 function violatedBy(write: Write, { code, message }: Violation, member: Member | undefined): OperationFailure {
